@@ -1,0 +1,238 @@
+//! Compares what a companion did with what the plain function and the oracle did.
+
+use super::{Answer, Call, Mode, Observation, Point, observe};
+use crate::oracle::{Expected, Handle, Sensitivity, Tape};
+
+/// The kind stays the same while a program is shrunk, and the details need not.
+#[derive(Debug)]
+pub struct Complaint {
+    pub kind: String,
+    pub details: String,
+}
+
+/// The right answers at one point.
+pub struct Reference {
+    plain: Observation<Vec<f64>>,
+    /// One for each result.
+    sensitivities: Vec<Sensitivity>,
+    has_cut: bool,
+}
+
+impl Reference {
+    /// Fails if the twin did not do exactly what the plain function did.
+    pub fn new(
+        plain: Observation<Vec<f64>>,
+        twin: Observation<Vec<Handle>>,
+        tape: Tape,
+    ) -> Result<Self, Complaint> {
+        let results = twin.result.as_deref().unwrap_or_default();
+        let values: Vec<_> = results.iter().map(|&result| tape.value(result)).collect();
+        let reference = Self {
+            plain,
+            sensitivities: results
+                .iter()
+                .map(|&result| tape.sensitivity(result))
+                .collect(),
+            has_cut: tape.has_cut,
+        };
+        reference.check_behaviour("tester fault: the twin", &twin, &values)?;
+        Ok(reference)
+    }
+
+    /// Returns how many non-zero numbers were compared.
+    pub fn check(&self, mode: Mode, seen: &Observation<Answer>) -> Result<usize, Complaint> {
+        let subject = format!("{mode:?}");
+        let Ok(answer) = &seen.result else {
+            return self.check_behaviour(&subject, seen, &[]).map(|()| 0);
+        };
+        self.check_behaviour(&subject, seen, &answer.values)?;
+        if let Some(filled) = &answer.filled {
+            self.check_behaviour(&format!("{subject}'s output parameter"), seen, filled)?;
+        }
+        let results = self.sensitivities.iter();
+        let expected: Vec<_> = match mode {
+            Mode::Gradient | Mode::GradientInto => {
+                results.flat_map(|result| result.gradient.clone()).collect()
+            }
+            Mode::Estimate => results
+                .flat_map(|r| [r.absolute, r.probabilistic])
+                .collect(),
+        };
+        compare(&subject, &expected, &answer.numbers)
+    }
+
+    /// Tests the oracle itself, on `f64` programs, where the plain function looks smooth.
+    pub fn check_differences(
+        &self,
+        plain: Call<Vec<f64>>,
+        point: &Point,
+    ) -> Result<usize, Complaint> {
+        // Truncation error goes with the step's square, and rounding error with its inverse.
+        const STEP: f64 = 1e-6;
+        const AGREEMENT: f64 = 1e-4;
+        const STEEPEST: f64 = 1e4;
+        let (Ok([centre, ..]), Some(sensitivity)) =
+            (self.plain.result.as_deref(), self.sensitivities.first())
+        else {
+            return Ok(0);
+        };
+        if self.has_cut || point.is_on_grid {
+            return Ok(0);
+        }
+        let slope = |input, step| {
+            let mut nudged = point.clone();
+            nudged.nudge = Some((input, step));
+            let values = observe(plain, &nudged).result.unwrap_or_default();
+            values
+                .first()
+                .map_or(f64::NAN, |value| (value - centre) / step)
+        };
+        // An argument in `f32` cannot take the step exactly, which its tolerance reflects.
+        let noise = |entry: &Expected| (sensitivity.absolute.value + entry.tolerance) * 4.0 / STEP;
+        let (mut expected, mut found) = (Vec::new(), Vec::new());
+        for (input, entry) in sensitivity.gradient.iter().enumerate() {
+            let (right, left) = (slope(input, STEP), slope(input, -STEP));
+            let tolerance = AGREEMENT * (1.0 + entry.value.abs());
+            // A staircase or a fast oscillation can look straight at one step, but not at two.
+            let others = [left, slope(input, STEP / 3.0)];
+            let is_smooth = others.iter().all(|other| (right - other).abs() < tolerance);
+            if is_smooth && noise(entry) < tolerance && entry.value.abs() < STEEPEST {
+                expected.push(Expected {
+                    value: entry.value,
+                    tolerance,
+                });
+                found.push(f64::midpoint(right, left));
+            }
+        }
+        compare("tester fault: differences", &expected, &found)
+    }
+
+    /// The same panic or the same bits, and the same side effects.
+    fn check_behaviour<T>(
+        &self,
+        subject: &str,
+        seen: &Observation<T>,
+        values: &[f64],
+    ) -> Result<(), Complaint> {
+        let (what, details) = match (&self.plain.result, &seen.result) {
+            (Ok(_), Err(message)) => ("panics", message.clone()),
+            (Err(message), Ok(_)) => ("does not panic", format!("expected: {message}")),
+            (Ok(expected), Ok(_)) if bits(expected) != bits(values) => (
+                "has the wrong value",
+                format!("expected {expected:?}\n   found {values:?}"),
+            ),
+            _ if self.plain.log != seen.log => (
+                "has the wrong side effects",
+                format!("expected {:?}\n   found {:?}", self.plain.log, seen.log),
+            ),
+            _ => return Ok(()),
+        };
+        Err(Complaint {
+            kind: format!("{subject} {what}"),
+            details,
+        })
+    }
+}
+
+/// `None` for a NaN, whose bits are not specified.
+fn bits(values: &[f64]) -> Vec<Option<u64>> {
+    values
+        .iter()
+        .map(|value| (!value.is_nan()).then(|| value.to_bits()))
+        .collect()
+}
+
+fn compare(subject: &str, expected: &[Expected], found: &[f64]) -> Result<usize, Complaint> {
+    let wrong = expected
+        .iter()
+        .zip(found)
+        .position(|(entry, &found)| !entry.admits(found));
+    if wrong.is_none() && expected.len() == found.len() {
+        let is_telling = |entry: &&Expected| entry.value.abs() > 100.0 * entry.tolerance;
+        return Ok(expected.iter().filter(is_telling).count());
+    }
+    let values: Vec<_> = expected.iter().map(|entry| entry.value).collect();
+    let mut details = format!("expected {values:?}\n   found {found:?}");
+    if let Some(position) = wrong {
+        let tolerance = expected[position].tolerance;
+        details += &format!("\nentry {position} is off by more than {tolerance:.1e}");
+    }
+    Err(Complaint {
+        kind: format!("{subject} has wrong numbers"),
+        details,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Input, Log, check_point};
+    use super::*;
+    use crate::oracle::{Real64, handles};
+
+    /// What is said about `companion` as the `f_grad` or `f_err` of `x * x`.
+    fn verdict(mode: Mode, companion: Call<Answer>) -> Result<usize, String> {
+        let twin: Call<_> = |point, _| {
+            let x = Real64::active(point);
+            handles(&[x * x])
+        };
+        let plain: Call<_> = |point, _| vec![square(point).0];
+        check_point(&Point::new(0), twin, plain, &[(mode, companion)]).map_err(|c| c.kind)
+    }
+
+    fn square(point: &mut Point) -> (f64, f64) {
+        let x = f64::active(point);
+        (x * x, 2.0 * x)
+    }
+
+    fn gradient(point: &mut Point, value_factor: f64, slope_factor: f64) -> Answer {
+        let (value, slope) = square(point);
+        Answer::gradient(value * value_factor, &[vec![slope * slope_factor]])
+    }
+
+    fn estimate(point: &mut Point, roundings: f64) -> Answer {
+        let value = square(point).0;
+        let unit = value * f64::EPSILON / 2.0;
+        let mut answer = Answer::default();
+        answer.push_estimate(value, roundings * unit, unit * (roundings / 3.0).sqrt());
+        answer
+    }
+
+    #[test]
+    fn right_answers_pass() {
+        assert_eq!(
+            verdict(Mode::Gradient, |point, _| gradient(point, 1.0, 1.0)),
+            Ok(1)
+        );
+        assert_eq!(
+            verdict(Mode::Estimate, |point, _| estimate(point, 1.0)),
+            Ok(2)
+        );
+    }
+
+    #[test]
+    fn small_mistakes_are_caught() {
+        let noisy = |point: &mut Point, log: &mut Log| {
+            log.note(1);
+            gradient(point, 1.0, 1.0)
+        };
+        let mistakes: [(Call<Answer>, _); 4] = [
+            (
+                |point, _| gradient(point, 1.0 + f64::EPSILON, 1.0),
+                "has the wrong value",
+            ),
+            (
+                |point, _| gradient(point, 1.0, 1.0 + 1e-14),
+                "has wrong numbers",
+            ),
+            (|_, _| panic!("in the backward sweep"), "panics"),
+            (noisy, "has the wrong side effects"),
+        ];
+        for (companion, what) in mistakes {
+            assert_eq!(
+                verdict(Mode::Gradient, companion),
+                Err(format!("Gradient {what}"))
+            );
+        }
+        assert!(verdict(Mode::Estimate, |point, _| estimate(point, 2.0)).is_err());
+    }
+}

@@ -1,0 +1,125 @@
+//! What a compiled batch links to: it runs one program at several points and judges the answers.
+
+mod check;
+mod inputs;
+
+use std::panic::{self, AssertUnwindSafe};
+
+pub use inputs::{Input, Log, Point};
+
+use crate::oracle::{Handle, Tape};
+use check::{Complaint, Reference};
+
+/// Running costs next to nothing beside compiling, and each point takes another path.
+const POINTS: u64 = 12;
+
+/// A companion under test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// `f_grad`
+    Gradient,
+    /// `f_grad_into`
+    GradientInto,
+    /// `f_err`
+    Estimate,
+}
+
+impl Mode {
+    pub(crate) const ALL: [Self; 3] = [Self::Gradient, Self::GradientInto, Self::Estimate];
+}
+
+/// A function that draws its arguments from a point and calls one form of the program.
+pub type Call<T> = fn(&mut Point, &mut Log) -> T;
+
+/// A mode, and the call of its companion.
+pub type Companion = (Mode, Call<Answer>);
+
+/// What a companion returned, in flat order.
+#[derive(Debug, Default)]
+pub struct Answer {
+    /// The function's own results.
+    pub values: Vec<f64>,
+    /// What was left in the `&mut` parameter, if that holds the results.
+    pub filled: Option<Vec<f64>>,
+    /// What the mode adds: a gradient, or two estimates for each result.
+    pub numbers: Vec<f64>,
+}
+
+impl Answer {
+    /// A value, and its gradient by each active parameter.
+    pub fn gradient(value: f64, parts: &[Vec<f64>]) -> Self {
+        Self {
+            values: vec![value],
+            filled: None,
+            numbers: parts.concat(),
+        }
+    }
+
+    /// Adds the next result of `f_err`.
+    pub fn push_estimate(&mut self, value: f64, absolute: f64, probabilistic: f64) {
+        self.values.push(value);
+        self.numbers.extend([absolute, probabilistic]);
+    }
+}
+
+/// The floats as `f64`s, which loses no bit.
+pub fn widen<T: Copy + Into<f64>>(floats: &[T]) -> Vec<f64> {
+    floats.iter().map(|&float| float.into()).collect()
+}
+
+/// Checks a program. Prints `pass` and the number of non-zero numbers that were compared, or
+/// `fail` with the kind of failure and then, from the second line on, its details.
+pub fn report(oracle: Call<Vec<Handle>>, plain: Call<Vec<f64>>, companions: &[Companion]) {
+    panic::set_hook(Box::new(|_| {}));
+    let mut compared = 0;
+    for number in 0..POINTS {
+        let point = Point::new(number);
+        match check_point(&point, oracle, plain, companions) {
+            Ok(count) => compared += count,
+            Err(Complaint { kind, details }) => {
+                let arguments = observe(plain, &point).point.drawn;
+                println!("fail {kind}\n{details}\narguments, flat: {arguments:?}");
+                return;
+            }
+        }
+    }
+    println!("pass {compared}");
+}
+
+fn check_point(
+    point: &Point,
+    oracle: Call<Vec<Handle>>,
+    plain: Call<Vec<f64>>,
+    companions: &[Companion],
+) -> Result<usize, Complaint> {
+    let twin = observe(oracle, point);
+    let reference = Reference::new(observe(plain, point), twin, Tape::take())?;
+    if companions.is_empty() {
+        return reference.check_differences(plain, point);
+    }
+    companions
+        .iter()
+        .map(|&(mode, call)| reference.check(mode, &observe(call, point)))
+        .sum()
+}
+
+/// All that can be seen of one call.
+struct Observation<T> {
+    /// The error is a panic's message.
+    result: Result<T, String>,
+    log: Log,
+    point: Point,
+}
+
+fn observe<T>(call: Call<T>, point: &Point) -> Observation<T> {
+    let (mut point, mut log) = (point.clone(), Log::default());
+    let result = panic::catch_unwind(AssertUnwindSafe(|| call(&mut point, &mut log)));
+    let result = result.map_err(|payload| match payload.downcast_ref::<&str>() {
+        Some(message) => (*message).to_owned(),
+        None => payload
+            .downcast_ref::<String>()
+            .cloned()
+            .unwrap_or_default(),
+    });
+    Observation { result, log, point }
+}

@@ -1,0 +1,142 @@
+//! A generated program, and the types of the values in it.
+
+use crate::tree::{Dialect, Node, Precision};
+
+/// Items, of which the one called `f` is under test.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub items: Node,
+    pub parameters: Vec<Variable>,
+    pub output: Output,
+}
+
+impl Program {
+    pub fn source(&self, dialect: Dialect) -> String {
+        self.items.print(dialect)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Array,
+    Vector,
+    Slice,
+}
+
+/// A type, apart from its precision. `F` stands for the float.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Scalar,
+    /// Floats in a row, never fewer than the given number.
+    Sequence(Storage, usize),
+    /// Two sequences of two or more floats.
+    Grid(Storage),
+    /// `(F, F)`
+    Pair,
+    /// `(F, usize, [F; 2])`
+    Bundle,
+    /// `Option<F>`
+    Optional,
+    /// `struct Body { mass: F, tag: usize, spot: [F; 2] }`
+    Body,
+    /// A `Vec` of two bodies.
+    Bodies,
+    /// `struct Link(F, Body)`
+    Link,
+    Count,
+    Flag,
+    /// From one float to another.
+    Closure,
+    Log,
+}
+
+impl Shape {
+    pub fn holds_floats(self) -> bool {
+        !matches!(self, Self::Count | Self::Flag | Self::Closure | Self::Log)
+    }
+
+    pub fn is_record(self) -> bool {
+        matches!(self, Self::Body | Self::Bodies | Self::Link)
+    }
+
+    pub fn type_name(self, precision: Precision) -> String {
+        let float = precision.name();
+        match self {
+            Self::Scalar => float.into(),
+            Self::Sequence(Storage::Array, len) => format!("[{float}; {len}]"),
+            Self::Sequence(Storage::Vector, _) => format!("Vec<{float}>"),
+            Self::Sequence(Storage::Slice, _) => format!("[{float}]"),
+            Self::Grid(Storage::Array) => format!("[[{float}; 2]; 2]"),
+            Self::Grid(Storage::Vector) => format!("Vec<Vec<{float}>>"),
+            Self::Grid(Storage::Slice) => format!("[Vec<{float}>]"),
+            Self::Pair => format!("({float}, {float})"),
+            Self::Bundle => format!("({float}, usize, [{float}; 2])"),
+            Self::Optional => format!("Option<{float}>"),
+            Self::Body => "Body".into(),
+            Self::Bodies => "Vec<Body>".into(),
+            Self::Link => "Link".into(),
+            Self::Count => "usize".into(),
+            Self::Flag => "bool".into(),
+            Self::Closure => format!("impl FnMut({float}) -> {float}"),
+            Self::Log => "Log".into(),
+        }
+    }
+}
+
+/// What a function returns. With `None` its result is in its `&mut` parameters.
+pub type Output = Option<Shape>;
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub shape: Shape,
+    pub precision: Precision,
+    /// Whether it may hold an active value. If not, it never receives one.
+    pub active: bool,
+    /// Whether the value can be changed: `mut`, or `&mut` if it is borrowed.
+    pub mutable: bool,
+    /// Whether it is a reference to a value of its shape.
+    pub borrowed: bool,
+}
+
+impl Variable {
+    pub fn mutable(self, mutable: bool) -> Self {
+        Self { mutable, ..self }
+    }
+
+    pub fn borrowed(self, borrowed: bool) -> Self {
+        Self { borrowed, ..self }
+    }
+
+    /// The pattern that binds it.
+    pub fn binding(&self) -> String {
+        let prefix = if self.mutable && !self.borrowed {
+            "mut "
+        } else {
+            ""
+        };
+        format!("{prefix}{}", self.name)
+    }
+
+    /// `&`, `&mut ` or nothing.
+    pub fn reference(&self) -> &'static str {
+        match (self.borrowed, self.mutable) {
+            (false, _) => "",
+            (true, false) => "&",
+            (true, true) => "&mut ",
+        }
+    }
+
+    pub fn as_parameter(&self) -> String {
+        if self.name == "self" {
+            return format!("{}{}", self.reference(), self.binding());
+        }
+        let type_name = self.shape.type_name(self.precision);
+        format!("{}: {}{type_name}", self.binding(), self.reference())
+    }
+
+    /// Whether it is a `&mut` parameter that carries results out of a function.
+    pub fn is_output(&self) -> bool {
+        self.borrowed && self.mutable && self.shape.holds_floats()
+    }
+}
