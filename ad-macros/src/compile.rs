@@ -1,0 +1,122 @@
+//! The driver: takes one function through the pipeline, asking rustc questions on the way.
+
+use crate::analyse::{self, Plan};
+use crate::emit;
+use crate::ir::Program;
+use crate::lower::{self, Lowered};
+use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
+use crate::syntax::function::{Function, Parameter};
+use crate::syntax::options::Options;
+use crate::syntax::types::{Seen, is_nalgebra};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, ItemFn, LitBool, LitInt, Result};
+
+/// A function, ready to be emitted for one choice of active parameters.
+pub struct Kernel {
+    pub program: Program,
+    pub plan: Plan,
+    /// How much was left for rustc to accept or refuse.
+    doubts: usize,
+}
+
+/// Everything that [`resume`] needs to start on a function again.
+pub fn request(function: &ItemFn, options: &Options, id: u64, is_method: bool) -> TokenStream {
+    quote!((#options) #id #is_method #function)
+}
+
+pub fn resume(input: TokenStream) -> TokenStream {
+    let parse_request = |input: ParseStream| {
+        let options = syn::parse2(query::group(input)?)?;
+        let id = input.parse::<LitInt>()?.base10_parse()?;
+        let is_method = input.parse::<LitBool>()?.value;
+        Function::new(input.parse()?, options, id, is_method)
+    };
+    let resumed = Oracle::parse_resumption.parse2(input).and_then(|(oracle, request)| {
+        Ok(kernels(&parse_request.parse2(request.clone())?, &request, oracle))
+    });
+    resumed.unwrap_or_else(Error::into_compile_error)
+}
+
+/// The function's kernels, or the questions that must be answered first.
+pub fn kernels(function: &Function, request: &TokenStream, mut oracle: Oracle) -> TokenStream {
+    let compiled = compile(function, &mut oracle);
+    if oracle.count() > MOST_QUESTIONS {
+        let message = format!(
+            "this function names more than {MOST_QUESTIONS} different callees and types, which is the limit; split it up"
+        );
+        return emit::stubs(function, Error::new(function.name.span(), message));
+    }
+    if oracle.has_open_questions() {
+        return oracle.ask_rustc(request);
+    }
+    match compiled {
+        Ok((own, for_callers)) => emit::kernels(function, &own, for_callers.as_ref()),
+        Err(error) => emit::stubs(function, error),
+    }
+}
+
+/// The kernel of the function's own companions, and the one for its callers if that is another.
+fn compile(function: &Function, oracle: &mut Oracle) -> Result<(Kernel, Option<Kernel>)> {
+    let required: Vec<bool> = function.parameters.iter().map(|parameter| parameter.active).collect();
+    let optional: Vec<usize> =
+        (0..required.len()).filter(|&i| !required[i] && may_be_active(function, &function.parameters[i], oracle)).collect();
+    let own = kernel(function, &required, false, oracle)?;
+
+    // A caller gets derivatives through every other parameter too, as far as that cannot break the
+    // build of a function which compiles for its own companions. With nothing else to differentiate,
+    // and in an `impl` block, the attribute can only mean the structs, so they are trusted.
+    let trusted = function.options.wrt.is_none() && (function.is_method || !required.contains(&true));
+    let mut attempt = |added: &[usize]| {
+        let inputs: Vec<bool> = (0..required.len()).map(|i| required[i] || added.contains(&i)).collect();
+        kernel(function, &inputs, true, oracle).ok().filter(|kernel| trusted || kernel.doubts <= own.doubts)
+    };
+    let for_callers = match optional.as_slice() {
+        [] => None,
+        [_] => attempt(&optional),
+        _ => attempt(&optional).or_else(|| {
+            let usable: Vec<usize> = optional.iter().copied().filter(|&i| attempt(&[i]).is_some()).collect();
+            if usable.is_empty() { None } else { attempt(&usable) }
+        }),
+    };
+    Ok((own, for_callers))
+}
+
+pub fn kernel(function: &Function, inputs: &[bool], for_callers: bool, oracle: &mut Oracle) -> Result<Kernel> {
+    let Lowered { program, doubts } = lower::lower(function, inputs, for_callers, oracle)?;
+    let plan = analyse::plan(&program)?;
+    Ok(Kernel { program, plan, doubts })
+}
+
+/// Whether the parameter has floats, and nothing that cannot be differentiated.
+fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle) -> bool {
+    let floats = function.floats();
+    let ty = floats.mutable_target(&parameter.ty).unwrap_or(&parameter.ty);
+    let mut has_floats = false;
+    let differentiable = floats.parts(ty).iter().all(|part| match part {
+        Seen::Discrete | Seen::Unit => true,
+        Seen::Float => {
+            has_floats = true;
+            true
+        }
+        Seen::Named(path) => {
+            let is_matrix = path.segments.last().is_some_and(|last| is_nalgebra(&last.ident));
+            let answer = lower::importable(function, path).map(|names| oracle.item(&names, path.leading_colon.is_some(), &[]));
+            match answer {
+                Some(Some(Answer::Derived(fields))) if fields.0.is_empty() => true,
+                // Hoping for the best brings up the questions that would otherwise take another round.
+                Some(Some(Answer::Derived(_)) | None) => {
+                    has_floats = true;
+                    true
+                }
+                _ => {
+                    has_floats |= is_matrix;
+                    is_matrix
+                }
+            }
+        }
+        _ => false,
+    });
+    differentiable && has_floats
+}

@@ -1,0 +1,144 @@
+//! `#[derive(Differentiable)]`: a gradient struct and an estimate struct with the same fields.
+
+use crate::emit::{field_key, quiet};
+use crate::expand::unique_id;
+use crate::query::{Fields, answering_macro};
+use crate::syntax::options::Options;
+use crate::syntax::tokens::{any_ident, name_of};
+use crate::syntax::types::{Floats, without_lifetimes};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+use syn::{Data, DeriveInput, Error, GenericParam, Ident, Member, Result, Type};
+
+pub fn derive(input: TokenStream) -> TokenStream {
+    syn::parse2(input).and_then(|input| expand(&input)).unwrap_or_else(Error::into_compile_error)
+}
+
+fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    let written = input.attrs.iter().find(|attribute| attribute.path().is_ident("differentiable"));
+    let runtime = written.map_or_else(|| Ok(Options::default()), |attribute| attribute.parse_args::<Options>())?.runtime();
+    let (fields, impls) = match &input.data {
+        Data::Struct(data) if !data.fields.is_empty() => {
+            let named = data.fields.members().zip(&data.fields).map(|(member, field)| (member_name(&member), field.ty.clone()));
+            (named.collect(), structure(input, &data.fields))
+        }
+        Data::Union(_) => return Err(Error::new_spanned(&input.ident, "a union cannot be differentiated; use a struct")),
+        _ => (Vec::new(), passive(input)),
+    };
+    let (answer, quiet) = (answering_macro(&input.ident, &input.vis, unique_id(&input.ident, input), &Fields(fields)), quiet());
+    Ok(quote!(#answer #quiet const _: () = { use #runtime::__private as __ad; use __ad::Otherwise as _; #impls };))
+}
+
+fn member_name(member: &Member) -> String {
+    match member {
+        Member::Named(name) => name_of(name),
+        Member::Unnamed(index) => index.index.to_string(),
+    }
+}
+
+fn passive(input: &DeriveInput) -> TokenStream {
+    let (name, (parameters, arguments, clause)) = (&input.ident, input.generics.split_for_impl());
+    quote! {
+        impl #parameters __ad::Differentiable for #name #arguments #clause {
+            type Gradient = __ad::Nil;
+            type Estimates = ();
+            fn zero_gradient(_: &Self) -> __ad::Nil { __ad::Nil }
+            fn estimates_of<__E: __ad::Estimator>(_: &Self, _: &mut __E) {}
+        }
+    }
+}
+
+/// The trait through which a field is seen as itself or as `()`. rustc decides, where it can.
+fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
+    let is_generic = |name: &str| input.generics.type_params().any(|p| p.ident == name) || input.generics.const_params().any(|p| p.ident == name);
+    let probed = without_lifetimes(ty);
+    match (Floats(&[]).is_floatless(ty), any_ident(ty.to_token_stream(), &is_generic)) {
+        (true, true) => quote!(__ad::Member<false>),
+        (false, true) => quote!(__ad::Member<true>),
+        (_, false) => quote!(__ad::Member<{ __ad::Probe::<#probed>::DIFFERENTIABLE }>),
+    }
+}
+
+fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
+    let name = &input.ident;
+    let (gradient, estimates) = (format_ident!("{name}Gradient"), format_ident!("{name}Estimates"));
+    let (members, views): (Vec<Member>, Vec<TokenStream>) = (fields.members().collect(), fields.iter().map(|field| view(input, &field.ty)).collect());
+    let mut generics = input.generics.clone();
+    for parameter in input.generics.type_params().map(|parameter| &parameter.ident) {
+        generics.make_where_clause().predicates.push(syn::parse_quote!(#parameter: __ad::Real));
+    }
+    let (parameters, arguments, clause) = generics.split_for_impl();
+    let mut owned = generics.clone();
+    owned.params = owned.params.into_iter().filter(|parameter| !matches!(parameter, GenericParam::Lifetime(_))).collect();
+    let (owned_parameters, owned_arguments, _) = owned.split_for_impl();
+
+    let mirrored = |kind: TokenStream| -> Vec<TokenStream> {
+        let types = fields.iter().map(|field| without_lifetimes(&field.ty));
+        types.zip(&views).map(|(ty, view)| quote!(<<#ty as #view>::Viewed as __ad::Differentiable>::#kind)).collect()
+    };
+    let declare = |name: &Ident, types: &[TokenStream]| {
+        let (visibilities, names) = (fields.iter().map(|field| &field.vis), fields.iter().flat_map(|field| &field.ident));
+        match fields {
+            syn::Fields::Named(_) => quote!(pub struct #name #owned_parameters #clause { #(#visibilities #names: #types),* }),
+            _ => quote!(pub struct #name #owned_parameters (#(#visibilities #types),*) #clause;),
+        }
+    };
+    let adjoints = mirrored(quote!(Gradient));
+    let (gradient_struct, estimates_struct) = (declare(&gradient, &adjoints), declare(&estimates, &mirrored(quote!(Estimates))));
+    let (keys, head) = (members.iter().map(|member| field_key(&member_name(member))), quote!(#gradient #owned_arguments #clause));
+    let viewed: Vec<TokenStream> = members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
+    let accessors = keys.zip(&members).zip(&adjoints).map(|((key, member), ty)| {
+        quote! {
+            impl #owned_parameters __ad::Field<#key> for #head {
+                type Part = #ty;
+                #[inline(always)]
+                fn field_adjoint(this: &mut Self) -> &mut Self::Part { &mut this.#member }
+            }
+        }
+    });
+    quote! {
+        #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)]
+        #gradient_struct
+        #[derive(::core::clone::Clone, ::core::fmt::Debug)]
+        #estimates_struct
+
+        impl #parameters __ad::Composite for #name #arguments #clause {}
+
+        impl #parameters __ad::Differentiable for #name #arguments #clause {
+            type Gradient = #gradient #owned_arguments;
+            type Estimates = #estimates #owned_arguments;
+            #[inline]
+            fn zero_gradient(this: &Self) -> Self::Gradient {
+                #gradient { #(#members: __ad::Differentiable::zero_gradient(#viewed)),* }
+            }
+            #[inline]
+            fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &::core::primitive::str) {
+                #(__ad::Differentiable::check_buffer(#viewed, &gradient.#members, parameter);)*
+            }
+            fn estimates_of<__E: __ad::Estimator>(this: &Self, estimator: &mut __E) -> Self::Estimates {
+                #estimates { #(#members: __ad::Differentiable::estimates_of(#viewed, estimator)),* }
+            }
+        }
+
+        impl #owned_parameters __ad::Floats for #head {
+            #[inline]
+            fn visit_floats<__V: __ad::Visitor>(this: &mut Self, visitor: &mut __V) {
+                #(__ad::Floats::visit_floats(&mut this.#members, visitor);)*
+            }
+        }
+
+        impl #owned_parameters __ad::Adjoint for #head {
+            #[inline]
+            fn zeroed() -> Self { #gradient { #(#members: __ad::zeroed()),* } }
+        }
+
+        impl #owned_parameters __ad::Absorb<Self> for #head {
+            #[inline]
+            fn absorb_copy(this: &mut Self, copy: &mut Self) {
+                #(__ad::absorb(&mut this.#members, &mut copy.#members);)*
+            }
+        }
+
+        #(#accessors)*
+    }
+}

@@ -1,0 +1,141 @@
+//! A function's kernels, as methods of a hidden type. Companions and callers find it by its number.
+
+use super::forward::Forward;
+use super::mirror::{Mirror, generic_arguments, quiet};
+use super::sweep::{Sweep, adjoint, pairs, pointer, register};
+use super::{callee, companions};
+use crate::analyse::{Need, parameter_bit};
+use crate::compile::Kernel;
+use crate::ir::{Kind, Level, Register, Slot, walk};
+use crate::syntax::function::Function;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use std::collections::BTreeSet;
+use syn::{Error, GenericParam};
+
+/// The anonymous scope that holds the hidden type, and then `contents`.
+pub fn kernel_scope(function: &Function, contents: &TokenStream) -> TokenStream {
+    let (runtime, id, lints, quiet) = (function.options.runtime(), function.id, &function.lints, quiet());
+    let types: Vec<&Ident> = function.generics.type_params().map(|parameter| &parameter.ident).collect();
+    let parameters = function.generics.params.iter().filter_map(|parameter| match parameter {
+        GenericParam::Type(syn::TypeParam { ident, .. }) => Some(quote!(#ident: ?::core::marker::Sized)),
+        GenericParam::Const(syn::ConstParam { ident, ty, .. }) => Some(quote!(const #ident: #ty)),
+        GenericParam::Lifetime(_) => None,
+    });
+    quote! {
+        #quiet #(#lints)*
+        const _: () = {
+            use #runtime::__private as __ad;
+            use #runtime::__private::{Otherwise as _, PlainRoute as _};
+            pub struct __Kernels;
+            pub struct __Generics<#(#parameters),*>(#(::core::marker::PhantomData<#types>),*);
+            impl __ad::Registered<__Kernels> for __ad::Id<#id> {
+                const KERNELS: __Kernels = __Kernels;
+            }
+            #contents
+        };
+    }
+}
+
+/// A sweep function, and the parameters whose adjoints it takes.
+pub struct Entry {
+    pub name: Ident,
+    pub lent: Vec<usize>,
+    /// The parameters whose incoming values it differentiates.
+    pub inputs: Vec<usize>,
+}
+
+impl Entry {
+    /// The function, for the given phases.
+    pub fn call(&self, function: &Function, forward: bool, backward: bool) -> TokenStream {
+        let (name, generics) = (&self.name, generic_arguments(&function.generics));
+        quote!(__Kernels::#name::<#(#generics,)* _, #forward, #backward>)
+    }
+}
+
+pub fn kernels(function: &Function, own: &Kernel, for_callers: Option<&Kernel>) -> TokenStream {
+    let (own_entry, own_sweep) = sweep(function, own, "own");
+    let other = for_callers.map(|kernel| sweep(function, kernel, "for_callers"));
+    let callee = callee::kernels(function, other.as_ref().map_or(&own_entry, |(entry, _)| entry));
+    let (companions, other_sweep) = (companions::kernels(function, &own_entry), other.as_ref().map(|(_, sweep)| sweep));
+    quote!(impl __Kernels { #own_sweep #other_sweep #companions } #callee)
+}
+
+/// Kernels that only have the right signatures, so that an error here causes none elsewhere.
+pub fn stubs(function: &Function, error: Error) -> TokenStream {
+    let (mirror, error) = (Mirror::new(function), error.into_compile_error());
+    let has_floats = |at: &usize| {
+        let (parameter, floats) = (&function.parameters[*at], function.floats());
+        parameter.active || floats.holds_floats(floats.referent(&parameter.ty))
+    };
+    let lent: Vec<usize> = (0..function.parameters.len()).filter(has_floats).collect();
+    let entry = Entry { name: format_ident!("own"), inputs: lent.clone(), lent };
+    let (signature, companions, callee) = (signature(&mirror, &entry), companions::kernels(function, &entry), callee::kernels(function, &entry));
+    quote!(#error impl __Kernels { #signature { ::core::unreachable!() } #companions } #callee)
+}
+
+/// One function runs either sweep or both, so that rustc infers the adjoints' types from the user's.
+fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
+    let (function, generics, name, seed) = (mirror.function, mirror.generics(), &entry.name, mirror.seed());
+    let (parameters, clause, result) = (generics.params.iter(), &generics.where_clause, &function.result);
+    let types = function.parameters.iter().map(|parameter| &parameter.ty);
+    let lent = entry.lent.iter().map(|&at| mirror.lent(&function.parameters[at].ty));
+    quote! {
+        #[inline]
+        fn #name<#(#parameters,)* __M: __ad::Mode, const __FORWARD: ::core::primitive::bool, const __BACKWARD: ::core::primitive::bool>(
+            __mode: &mut __M,
+            __arguments: __ad::Option<(#(#types,)*)>,
+            __adjoints: __ad::Option<(&mut #seed, #(&mut #lent,)*)>,
+            __wanted: ::core::primitive::u64,
+        ) -> __ad::Returned<#result> #clause
+    }
+}
+
+fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str) -> (Entry, TokenStream) {
+    let positions = |keep: &dyn Fn(&crate::ir::Parameter) -> bool| -> Vec<usize> {
+        (0..program.parameters.len()).filter(|&at| keep(&program.parameters[at])).collect()
+    };
+    let lent = positions(&|parameter| parameter.input || (parameter.output && program.levels[parameter.slot.0] > Level::Exact));
+    let entry = Entry { name: format_ident!("{name}"), lent, inputs: positions(&|parameter| parameter.input) };
+    let lent_slots: Vec<Slot> = [program.result].into_iter().chain(entry.lent.iter().map(|&at| program.parameters[at].slot)).collect();
+    let optional = entry.inputs.iter().filter(|&&at| !function.parameters[at].active).fold(0, |bits, &at| bits | parameter_bit(at));
+    let sweep = Sweep::new(&program.body, plan, lent_slots.clone(), optional);
+
+    let registers = (0..program.registers).map(Register).filter(|kept| plan.need(*kept) != Need::Never).map(register);
+    let adjoints = plan.adjoints.iter().filter(|slot| !lent_slots.contains(slot)).map(|slot| adjoint(*slot));
+    let mut pointers: BTreeSet<Slot> = BTreeSet::new();
+    walk(&program.body, &mut |statement| match &statement.kind {
+        Kind::Point { pointer, .. } if plan.is_live(*pointer) => drop(pointers.insert(*pointer)),
+        _ => {}
+    });
+    let pointers = pointers.into_iter().map(|slot| {
+        let (name, unset) = (pointer(slot), pairs(&vec![quote!(__ad::unset()); sweep.pointer_registers(slot).len()]));
+        quote!(let mut #name = (0_usize, #unset);)
+    });
+    let (names, lent_names) = (program.parameters.iter().map(|parameter| &parameter.name), lent_slots.iter().map(|slot| adjoint(*slot)));
+    let (forward, backward, value) = (Forward::new(&sweep).block(&program.body), sweep.backward(&program.body, false), &program.value);
+    let frame = sweep.frame(&program.body, false);
+    let (signature, push, pop) = (signature(&Mirror::new(function), &entry), sweep.push(&frame), sweep.pop(&frame));
+    let code = quote! {
+        #signature {
+            #(let mut #registers = __ad::unset();)*
+            #(let mut #adjoints = __ad::zeroed();)*
+            #(#pointers)*
+            let mut __value = __ad::None;
+            if __FORWARD {
+                let __ad::Some((#(mut #names,)*)) = __arguments else { ::core::unreachable!() };
+                #forward
+                __value = __ad::Some(#value);
+                if !__BACKWARD { #push }
+            }
+            if __BACKWARD {
+                let __ad::Some((#(#lent_names,)*)) = __adjoints else { ::core::unreachable!() };
+                let mut __resume = __ad::usize::MAX;
+                if !__FORWARD { #pop }
+                #backward
+            }
+            __ad::Returned(__value)
+        }
+    };
+    (entry, code)
+}

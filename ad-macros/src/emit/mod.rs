@@ -1,0 +1,14 @@
+//! From the IR and its plan to Rust. All checking is over by now.
+
+mod backward;
+mod callee;
+mod companions;
+mod forward;
+mod kernel;
+mod mirror;
+mod sweep;
+
+pub use callee::{method_entry, method_name};
+pub use companions::companions;
+pub use kernel::{kernel_scope, kernels, stubs};
+pub use mirror::{field_key, quiet};

@@ -1,0 +1,187 @@
+//! What the two sweeps of a kernel have to agree on: names, places, exits and frames.
+//!
+//! Registers and adjoints are variables at the top of the kernel. A block that can run more than once
+//! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
+
+use crate::analyse::{Need, Plan};
+use crate::ir::{Arm, Block, Kind, Label, Number, Place, Register, Slot, Statement, Step, walk};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use std::collections::HashMap;
+
+pub struct Sweep<'p> {
+    pub plan: &'p Plan,
+    /// The slots whose adjoints the caller lends.
+    pub lent: Vec<Slot>,
+    /// The parameters that a caller can make active without the callee's own companions doing so.
+    pub optional: u64,
+    /// Exits are numbered in source order, so an exit skips what has a higher number before it.
+    exits: HashMap<*const Statement, usize>,
+}
+
+fn local(prefix: &str, number: usize) -> Ident {
+    Ident::new(&format!("__{prefix}{number}"), Span::mixed_site())
+}
+
+pub fn register(register: Register) -> Ident {
+    local("s", register.0)
+}
+
+pub fn adjoint(slot: Slot) -> Ident {
+    local("d", slot.0)
+}
+
+pub fn pointer(slot: Slot) -> Ident {
+    local("p", slot.0)
+}
+
+pub fn label(label: Label) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'__l{}", label.0), Span::mixed_site())
+}
+
+pub fn number(number: &Number) -> TokenStream {
+    match number {
+        Number::Kept(kept) => register(*kept).into_token_stream(),
+        Number::Literal(code) => code.clone(),
+    }
+}
+
+pub fn located(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+/// `items` as nested pairs, which can be saved whatever their number.
+pub fn pairs(items: &[TokenStream]) -> TokenStream {
+    match items {
+        [] => quote!(()),
+        [only] => only.clone(),
+        _ => {
+            let (left, right) = items.split_at(items.len() / 2);
+            let (left, right) = (pairs(left), pairs(right));
+            quote!((#left, #right))
+        }
+    }
+}
+
+impl<'p> Sweep<'p> {
+    pub fn new(body: &Block, plan: &'p Plan, lent: Vec<Slot>, optional: u64) -> Self {
+        let mut exits = HashMap::new();
+        walk(body, &mut |statement| {
+            if matches!(statement.kind, Kind::Exit(_)) {
+                exits.insert(std::ptr::from_ref(statement), exits.len() + 1);
+            }
+        });
+        Self { plan, lent, optional, exits }
+    }
+
+    pub fn exit_number(&self, statement: &Statement) -> usize {
+        self.exits[&std::ptr::from_ref(statement)]
+    }
+
+    /// The last exit inside `statement` that leaves it, and that the backward sweep follows.
+    pub fn last_exit(&self, statement: &Statement) -> Option<usize> {
+        let (mut inner, mut last) = (Vec::new(), None);
+        let mut visit = |statement: &Statement| match &statement.kind {
+            Kind::Scope { label, .. } => inner.push(*label),
+            Kind::Exit(label) if !inner.contains(label) && self.plan.is_reversed(statement) => last = Some(self.exit_number(statement)),
+            _ => {}
+        };
+        visit(statement);
+        statement.blocks().into_iter().for_each(|block| walk(block, &mut visit));
+        last
+    }
+
+    /// Inside a loop, an arm saves its own registers, so that one which is not taken costs nothing.
+    pub fn is_frame(&self, arm: &Arm, in_loop: bool) -> bool {
+        in_loop && arm.body.iter().all(|statement| self.last_exit(statement).is_none())
+    }
+
+    /// The registers that are set directly in a frame.
+    pub fn frame(&self, block: &Block, in_loop: bool) -> Vec<Register> {
+        let mut registers = Vec::new();
+        for statement in block {
+            match &statement.kind {
+                Kind::Keep { register, .. } | Kind::Follow { register, .. } | Kind::Loop { count: register, .. } => registers.push(*register),
+                Kind::Scope { exit, body, .. } => registers.extend(self.frame(body, in_loop).into_iter().chain([*exit])),
+                Kind::Branch(branch) => {
+                    registers.push(branch.taken);
+                    for arm in &branch.arms {
+                        registers.extend(arm.guard.iter().flat_map(|guard| self.frame(&guard.block, in_loop).into_iter().chain([guard.ran])));
+                        registers.extend(if self.is_frame(arm, in_loop) { Vec::new() } else { self.frame(&arm.body, in_loop) });
+                    }
+                }
+                _ => {}
+            }
+        }
+        registers.retain(|register| self.plan.need(*register) != Need::Never);
+        registers
+    }
+
+    fn with_need(&self, frame: &[Register], need: Need) -> Option<TokenStream> {
+        let names: Vec<TokenStream> = frame.iter().filter(|r| self.plan.need(**r) == need).map(|r| register(*r).into_token_stream()).collect();
+        (!names.is_empty()).then(|| pairs(&names))
+    }
+
+    pub fn push(&self, frame: &[Register]) -> TokenStream {
+        let always = self.with_need(frame, Need::Always).map(|values| quote!(__ad::Mode::push(__mode, #values);));
+        let rounding = self.with_need(frame, Need::ForRounding).map(|values| quote!(if __M::ROUNDING { __ad::Mode::push(__mode, #values); }));
+        quote!(#always #rounding)
+    }
+
+    pub fn pop(&self, frame: &[Register]) -> TokenStream {
+        let always = self.with_need(frame, Need::Always).map(|values| quote!(#values = __ad::Mode::pop(__mode);));
+        let rounding = self.with_need(frame, Need::ForRounding).map(|values| quote!(if __M::ROUNDING { #values = __ad::Mode::pop(__mode); }));
+        quote!(#rounding #always)
+    }
+
+    /// A pointer's state, as a list: which target it has, then the registers of every target.
+    pub fn pointer_registers(&self, slot: Slot) -> Vec<Register> {
+        let mut registers: Vec<Register> = self.plan.pointers.targets(slot).iter().flat_map(Place::registers).collect();
+        registers.sort();
+        registers.dedup();
+        registers
+    }
+
+    /// A `&mut` to the adjoint of `place`.
+    pub fn place(&self, place: &Place, span: Span) -> TokenStream {
+        let span = located(span);
+        let mut code = match place.choice {
+            Some(choice) => {
+                let names: Vec<TokenStream> = self.pointer_registers(place.root).into_iter().map(|r| register(r).into_token_stream()).collect();
+                let (choice, names, targets) = (register(choice), pairs(&names), self.plan.pointers.targets(place.root));
+                let arms = targets.iter().enumerate().map(|(number, target)| {
+                    let target = self.place(target, span);
+                    quote!((#number, #names) => #target,)
+                });
+                quote_spanned!(span=> (match #choice { #(#arms)* _ => ::core::unreachable!() }))
+            }
+            None => {
+                let (name, star) = (adjoint(place.root), self.lent.contains(&place.root).then(|| quote!(*)));
+                quote_spanned!(span=> &mut #star #name)
+            }
+        };
+        for step in &place.steps {
+            code = match step {
+                Step::Field(name) => {
+                    let key = super::mirror::field_key(name);
+                    quote_spanned!(span=> __ad::field::<#key, _>(#code))
+                }
+                Step::Payload => quote_spanned!(span=> __ad::payload(#code)),
+                Step::Item(at) | Step::Window(at) | Step::Elements(at) => {
+                    let function = match step {
+                        Step::Item(_) => quote!(item),
+                        Step::Window(_) => quote!(window),
+                        _ => quote!(elements),
+                    };
+                    let at = number(at);
+                    quote_spanned!(span=> __ad::#function(#code, #at))
+                }
+            };
+        }
+        code
+    }
+}
+
+pub fn count(value: usize) -> Literal {
+    Literal::usize_suffixed(value)
+}

@@ -1,0 +1,262 @@
+//! The intermediate representation: straight-line statements in structured blocks.
+//!
+//! The forward sweep computes on the user's own types, so its pieces are carried as [`Code`], which
+//! no later stage looks into. Beside them stands everything that moves a derivative: elementary
+//! operations, and copies between the [`Place`]s where derivatives live.
+
+pub mod operations;
+
+pub use operations::Operation;
+use proc_macro2::{Span, TokenStream};
+
+/// A fragment of the forward sweep.
+pub type Code = TokenStream;
+
+/// A variable or temporary that may carry a derivative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub usize);
+
+/// A plain number that the backward sweep may need. It is set once per run of its block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Register(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub usize);
+
+/// What may have reached a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// Nothing that any sweep follows.
+    Exact,
+    /// A rounding, but no active parameter: only error estimates follow it.
+    Rounded,
+    /// An active parameter.
+    Active,
+}
+
+#[derive(Clone, Debug)]
+pub enum Number {
+    Kept(Register),
+    Literal(Code),
+}
+
+/// A slot, or a part of one.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub root: Slot,
+    /// Present when `root` is a pointer: where it pointed when this place was formed.
+    pub choice: Option<Register>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Field(String),
+    Item(Number),
+    /// A sub-slice. The number is its start and its length.
+    Window(Number),
+    /// The flat items of a container of unseen type. The number is its extent.
+    Elements(Number),
+    /// What a `Some` or an `Ok` holds.
+    Payload,
+}
+
+/// A place that is read, and its level at that time.
+#[derive(Clone)]
+pub struct Source {
+    pub place: Place,
+    pub level: Level,
+}
+
+pub struct Operand {
+    pub value: Number,
+    pub source: Option<Source>,
+}
+
+/// One elementary operation on floats. Its forward code is a [`Kind::Run`] before it.
+pub struct Apply {
+    pub operation: &'static Operation,
+    pub operands: Vec<Operand>,
+    pub result: Place,
+    /// The value whose rounding is charged, which some rules read too.
+    pub value: Number,
+    pub rounds: bool,
+    pub level: Level,
+}
+
+/// A call to a differentiated function, method or operator.
+pub struct Call {
+    pub record: Register,
+    pub result: Slot,
+    pub arguments: Vec<Argument>,
+}
+
+pub struct Argument {
+    /// Absent for an argument that holds no floats.
+    pub place: Option<Place>,
+    pub active: bool,
+    /// Whether what the callee writes through this argument is followed.
+    pub followed: bool,
+}
+
+/// A permutation of a sequence.
+pub enum Order {
+    Reversed,
+    RotatedLeft(Number),
+    RotatedRight(Number),
+    /// The forward sweep has left the permutation on the stack.
+    Sorted,
+}
+
+pub struct Branch {
+    pub form: Form,
+    pub arms: Vec<Arm>,
+    /// Which arm ran, counted from 1.
+    pub taken: Register,
+}
+
+pub enum Form {
+    /// Two arms. The condition may be a `let`.
+    If(Code),
+    Match(Code),
+    /// `let pattern = value`, with its `else` as the one arm.
+    LetElse(Code),
+}
+
+#[derive(Default)]
+pub struct Arm {
+    /// In a `match`: the pattern, with its guard unless that has statements.
+    pub pattern: Code,
+    pub guard: Option<Guard>,
+    pub body: Block,
+}
+
+/// A guard that moves derivatives, and so must be undone even when it failed.
+pub struct Guard {
+    pub block: Block,
+    pub condition: Code,
+    pub ran: Register,
+}
+
+pub type Block = Vec<Statement>;
+
+pub struct Statement {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+pub enum Kind {
+    /// Forward code, run once.
+    Run(Code),
+    /// Sets a register, if the backward sweep reads it. `value` has no side effects.
+    Keep { register: Register, value: Code },
+    /// Says that the slot has the type of `value`. `seen` means that it is surely differentiable.
+    Declare { slot: Slot, value: Code, seen: bool },
+    /// Has rustc check that a place of unseen type holds no floats.
+    RequireInert(Place),
+    Apply(Apply),
+    /// `to` was overwritten by a copy of `from`, or by something exact.
+    Assign { to: Place, from: Option<Source> },
+    /// Each item of `to` was overwritten by a copy of `from`.
+    Fill { to: Place, from: Source },
+    Swap(Place, Place),
+    Permute(Place, Order),
+    /// A `&mut` whose target is known only at run time now refers to `target`.
+    Point { pointer: Slot, target: Place },
+    /// Sets a register to where a pointer points.
+    Follow { register: Register, pointer: Slot },
+    Call(Call),
+    Branch(Branch),
+    /// A block that [`Kind::Exit`] can leave. `exit` tells which exit did.
+    Scope { label: Label, exit: Register, body: Block },
+    /// `for head` if there is a head, and otherwise `loop`.
+    Loop { head: Option<Code>, count: Register, body: Block },
+    Exit(Label),
+}
+
+/// One function, lowered for one choice of active parameters.
+pub struct Program {
+    pub body: Block,
+    /// The highest level that each slot reaches.
+    pub levels: Vec<Level>,
+    pub registers: usize,
+    pub parameters: Vec<Parameter>,
+    pub result: Slot,
+    /// The function's value, after `body`.
+    pub value: Code,
+}
+
+pub struct Parameter {
+    /// The variable in which `body` expects the argument.
+    pub name: proc_macro2::Ident,
+    pub slot: Slot,
+    /// Whether its incoming value is differentiated.
+    pub input: bool,
+    /// Whether it is a `&mut`, so that its final value is a result.
+    pub output: bool,
+}
+
+impl Place {
+    pub fn whole(root: Slot) -> Self {
+        Self { root, choice: None, steps: Vec::new() }
+    }
+
+    pub fn then(&self, step: Step) -> Self {
+        let mut place = self.clone();
+        place.steps.push(step);
+        place
+    }
+
+    /// The registers that locate this place.
+    pub fn registers(&self) -> impl Iterator<Item = Register> {
+        let numbers = self.steps.iter().filter_map(|step| match step {
+            Step::Item(number) | Step::Window(number) | Step::Elements(number) => number.register(),
+            Step::Field(_) | Step::Payload => None,
+        });
+        self.choice.into_iter().chain(numbers)
+    }
+}
+
+impl Number {
+    pub fn register(&self) -> Option<Register> {
+        match self {
+            Self::Kept(register) => Some(*register),
+            Self::Literal(_) => None,
+        }
+    }
+}
+
+impl Order {
+    /// By how much it rotates.
+    pub fn count(&self) -> Option<&Number> {
+        match self {
+            Self::RotatedLeft(count) | Self::RotatedRight(count) => Some(count),
+            Self::Reversed | Self::Sorted => None,
+        }
+    }
+}
+
+impl Statement {
+    /// The blocks directly inside this statement, in source order.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match &self.kind {
+            Kind::Scope { body, .. } | Kind::Loop { body, .. } => vec![body],
+            Kind::Branch(branch) => branch
+                .arms
+                .iter()
+                .flat_map(|arm| arm.guard.iter().map(|guard| &guard.block).chain([&arm.body]))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Visits every statement, outer ones first.
+pub fn walk<'p>(block: &'p Block, visit: &mut impl FnMut(&'p Statement)) {
+    for statement in block {
+        visit(statement);
+        for inner in statement.blocks() {
+            walk(inner, visit);
+        }
+    }
+}

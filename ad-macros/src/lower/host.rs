@@ -1,0 +1,221 @@
+//! The border to code that is not transformed. No active value may cross it unseen.
+
+use super::scope::{Env, Meaning};
+use super::shape::Shape;
+use super::value::{Flow, Link, Text, Value};
+use super::{Lowerer, refuse};
+use crate::ir::{Code, Kind, Level, Slot};
+use crate::query::Answer;
+use crate::syntax::tokens::{any_ident, regroup, variables};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+use syn::{Expr, Result};
+
+pub const LOST: &str = "the derivative of what an `Err` holds is not kept; wrap it in `constant(..)`, or carry it in the `Ok`";
+pub const STORED_CLOSURE: &str =
+    "a closure or an iterator over active values cannot be stored or handed on; bind it with `let` and use it in this function";
+pub const RAW_POINTER: &str =
+    "an active value cannot be followed through a raw pointer; use a reference or an index, or point at a `constant(..)` copy";
+
+/// Whether a `return`, `?`, `break` or `continue` leaves `expr`.
+pub fn jumps_out(expr: &Expr) -> bool {
+    #[derive(Default)]
+    struct Jumps {
+        found: bool,
+        loops: usize,
+        labels: Vec<String>,
+    }
+    impl Jumps {
+        fn jump(&mut self, label: Option<&syn::Lifetime>) {
+            self.found |= label.map_or(self.loops == 0, |label| !self.labels.contains(&label.to_string()));
+        }
+    }
+    impl Visit<'_> for Jumps {
+        fn visit_expr(&mut self, expr: &Expr) {
+            let is_loop = usize::from(matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)));
+            match expr {
+                Expr::Closure(_) | Expr::Async(_) => return,
+                Expr::Return(_) | Expr::Try(_) => self.found = true,
+                Expr::Break(jump) => self.jump(jump.label.as_ref()),
+                Expr::Continue(jump) => self.jump(jump.label.as_ref()),
+                _ => {}
+            }
+            let labels = self.labels.len();
+            self.loops += is_loop;
+            visit::visit_expr(self, expr);
+            self.loops -= is_loop;
+            self.labels.truncate(labels);
+        }
+        fn visit_label(&mut self, label: &syn::Label) {
+            self.labels.push(label.name.to_string());
+        }
+        fn visit_macro(&mut self, invocation: &syn::Macro) {
+            match super::macros::arguments(invocation) {
+                Some(arguments) => arguments.iter().for_each(|argument| self.visit_expr(argument)),
+                None => self.found |= any_ident(invocation.tokens.clone(), &|name| name == "return"),
+            }
+        }
+        fn visit_item(&mut self, _: &syn::Item) {}
+    }
+    let mut jumps = Jumps::default();
+    jumps.visit_expr(expr);
+    jumps.found
+}
+
+/// Whether a function, method or macro of this name is likely to make a raw pointer.
+pub fn makes_raw_pointers(name: &str) -> bool {
+    matches!(name, "as_ptr" | "as_mut_ptr" | "as_ptr_range" | "addr_of" | "addr_of_mut" | "from_ref" | "from_mut" | "raw" | "NonNull" | "transmute")
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Gives a value to `what`, which is not transformed.
+    pub(super) fn hand_over(&mut self, flow: &Flow<'a>, span: Span, what: &str) -> Result<()> {
+        let place = match &flow.link {
+            Link::Parts(parts) => return parts.iter().try_for_each(|(_, part)| self.hand_over(part, span, what)),
+            Link::Lost => return refuse(span, LOST),
+            Link::At(place, _) | Link::Pointer(place) => place,
+            _ => return Ok(()),
+        };
+        if self.level(flow) < Level::Active {
+            self.slots[place.root.0].exposed |= flow.has_pointers() || !self.facts.shapes.is_floatless(flow.shape);
+            if flow.has_pointers() && place.steps.is_empty() {
+                self.forget(place.root, span);
+            }
+        } else if self.facts.shapes.has_floats(flow.shape) {
+            return refuse(span, format!("an active value reaches {what}, which is not differentiated; wrap the value in `constant(..)` if its derivative may be dropped"));
+        } else {
+            self.push(span, Kind::RequireInert(place.clone()));
+            self.reach.checks = true;
+            self.doubts += 1;
+        }
+        Ok(())
+    }
+
+    pub(super) fn for_host(&mut self, value: Value<'a>, what: &str) -> Result<Value<'a>> {
+        let value = self.at_run_time(value)?;
+        self.hand_over(&value.flow, value.span, what)?;
+        let flow = Flow::passive(value.flow.shape);
+        Ok(value.with_flow(flow))
+    }
+
+    /// Code that is not transformed. `build` writes it, given its operands.
+    pub(super) fn host(&mut self, operands: Vec<Value<'a>>, what: &str, shape: Shape, span: Span, build: impl FnOnce(&[Code]) -> Code) -> Result<Value<'a>> {
+        let operands = operands.into_iter().map(|operand| self.for_host(operand, what)).collect::<Result<Vec<Value>>>()?;
+        self.observe(operands, shape, span, build)
+    }
+
+    /// Turns what exists only at compile time into an ordinary value, if no derivative is lost.
+    pub(super) fn at_run_time(&mut self, value: Value<'a>) -> Result<Value<'a>> {
+        let text = match &value.flow.link {
+            Link::Closure(closure) => {
+                self.require_harmless(closure, value.span)?;
+                value.text.clone()
+            }
+            Link::Function(path) => Text::Fixed(path.to_token_stream()),
+            Link::Continuation(_) | Link::Iterator(_) => return refuse(value.span, STORED_CLOSURE),
+            _ => return Ok(value),
+        };
+        Ok(Value { text, flow: Flow::passive(Shape::FOREIGN), span: value.span })
+    }
+
+    /// Lets `expr` pass as written, without taking it apart, if it names no active variable.
+    pub(super) fn pass_through(&mut self, expr: &Expr) -> Result<()> {
+        if jumps_out(expr) {
+            return refuse(self.anchor(expr), "a jump cannot be followed out of this expression; bind its operand with `let` first");
+        }
+        self.pass_tokens(expr.to_token_stream(), &self.env(), self.anchor(expr))
+    }
+
+    pub(super) fn pass_tokens(&mut self, tokens: TokenStream, env: &Env, span: Span) -> Result<()> {
+        let slots = self.mentioned(tokens.clone(), env);
+        if slots.iter().any(|slot| slot.is_none_or(|slot| self.slots[slot.0].level == Level::Active)) {
+            return refuse(span, "an active value is used here");
+        }
+        let text = tokens.to_string();
+        let leaks = any_ident(tokens, &makes_raw_pointers) || text.contains("* const") || text.contains("*const") || text.contains("* mut") || text.contains("*mut");
+        for slot in slots.into_iter().flatten() {
+            self.slots[slot.0].exposed = true;
+            if leaks {
+                self.escape(slot, span, RAW_POINTER);
+            }
+            // Which of them it writes to is not known. Guessing wrong can only blur an error estimate.
+            if text.contains("mut") || text.contains("= ") {
+                self.forget(slot, span);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn mentions_active(&mut self, tokens: TokenStream, env: &Env) -> bool {
+        self.mentioned(tokens, env).iter().any(|slot| slot.is_none_or(|slot| self.slots[slot.0].level == Level::Active))
+    }
+
+    /// The slots of the variables that `tokens` may name, through closures and local macros too.
+    /// `None` stands for an active value without a slot.
+    fn mentioned(&mut self, tokens: TokenStream, env: &Env) -> Vec<Option<Slot>> {
+        let (mut slots, mut seen, mut waiting) = (Vec::new(), Vec::new(), vec![(tokens, env.clone())]);
+        while let Some((tokens, env)) = waiting.pop() {
+            let tokens = self.without_constants(tokens);
+            let macros = crate::syntax::tokens::macro_names(tokens.clone()).into_iter().map(|name| super::macros::binding_name(&name));
+            for id in variables(tokens).into_iter().chain(macros).filter_map(|ident| self.find_in(&env, &ident)).collect::<Vec<usize>>() {
+                if seen.contains(&id) {
+                    continue;
+                }
+                seen.push(id);
+                match &self.bindings[id].meaning {
+                    Meaning::Variable(variable) => self.collect_slots(&variable.flow, &mut slots, &mut waiting),
+                    Meaning::Macro(rules, env) => waiting.push((rules.clone(), env.clone())),
+                    Meaning::Nested(..) | Meaning::Item => {}
+                }
+            }
+        }
+        slots
+    }
+
+    fn collect_slots(&self, flow: &Flow<'a>, slots: &mut Vec<Option<Slot>>, waiting: &mut Vec<(TokenStream, Env)>) {
+        match &flow.link {
+            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => slots.push(Some(place.root)),
+            Link::Parts(parts) => parts.iter().for_each(|(_, part)| self.collect_slots(part, slots, waiting)),
+            Link::Closure(closure) => waiting.push((closure.syntax.body.to_token_stream(), closure.env.clone())),
+            Link::Iterator(iterator) => iterator.flows().into_iter().for_each(|part| self.collect_slots(part, slots, waiting)),
+            Link::Lost | Link::Continuation(_) => slots.push(None),
+            _ => {}
+        }
+    }
+
+    /// `tokens` without the arguments of `constant`.
+    fn without_constants(&mut self, tokens: TokenStream) -> TokenStream {
+        let mut kept: Vec<TokenTree> = Vec::new();
+        for token in tokens {
+            let TokenTree::Group(group) = &token else {
+                kept.push(token);
+                continue;
+            };
+            let is_ours = match kept.as_slice() {
+                _ if any_ident(group.stream(), &|name| name == "mut") => false,
+                [.., TokenTree::Punct(before), TokenTree::Ident(_)] if before.as_char() == '.' => false,
+                [.., TokenTree::Ident(module), _, TokenTree::Punct(before), TokenTree::Ident(name)] if before.as_char() == ':' => {
+                    name == "constant" && module == "ad_runtime"
+                }
+                [.., TokenTree::Ident(name)] if name == "constant" => matches!(self.ask(&name.clone().into()), Some(Answer::Constant) | None),
+                _ => false,
+            };
+            kept.extend(regroup(group, if is_ours { TokenStream::new() } else { self.without_constants(group.stream()) }));
+        }
+        kept.into_iter().collect()
+    }
+
+    pub(super) fn leak_address(&mut self, flow: &Flow<'a>, span: Span) {
+        if let Some(place) = flow.place().filter(|_| !self.facts.shapes.is_floatless(flow.shape)) {
+            self.escape(place.root, span, RAW_POINTER);
+        }
+    }
+
+    /// `unsafe` code may read, through a pointer made earlier, a variable that has since become active.
+    pub(super) fn check_unsafe(&mut self, span: Span) {
+        if self.slots.iter().any(|slot| slot.exposed && slot.level == Level::Active) {
+            self.report(syn::Error::new(span, RAW_POINTER));
+        }
+    }
+}

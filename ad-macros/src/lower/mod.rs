@@ -1,0 +1,374 @@
+//! From syntax to the IR. This is the only stage that reads a function's body.
+//!
+//! Each expression is first taken apart. If it then turns out to move no derivative, its statements
+//! are dropped and it passes through as written. What is active, and what type a value has, can
+//! depend on code further down, so the body is lowered in rounds until these [`Facts`] settle.
+
+/// Forward code that errors point into the user's source for, but that lints leave alone.
+macro_rules! code {
+    ($span:expr => $($tokens:tt)*) => {
+        quote::quote_spanned!(proc_macro2::Span::call_site().located_at($span)=> $($tokens)*)
+    };
+}
+
+mod aggregate;
+mod arithmetic;
+mod assign;
+mod block;
+mod call;
+mod closure;
+mod control;
+mod dispatch;
+mod effects;
+mod expr;
+mod host;
+mod iterator;
+mod library;
+mod look;
+mod macros;
+mod method;
+mod pattern;
+mod place;
+mod prepare;
+mod scope;
+mod sequence;
+mod shape;
+mod storage;
+mod typing;
+mod value;
+
+pub use typing::importable;
+
+use crate::ir::{self, Block, Code, Kind, Label, Level, Place, Program, Register, Slot, Statement};
+use crate::query::Oracle;
+use crate::syntax::function::{Function, combine};
+use proc_macro2::{Ident, Span};
+use scope::{Binding, Env};
+use shape::{Shape, Shapes};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use syn::{Error, Expr, Result};
+use value::{Flow, Hold, Link, Use, Value};
+
+/// A value can move back along a loop by one variable per round.
+const MOST_ROUNDS: usize = 1000;
+
+pub struct Lowered {
+    pub program: Program,
+    /// How many constructs were left for rustc to accept or refuse.
+    pub doubts: usize,
+}
+
+/// Names a piece of syntax, in one inlined copy, in the same way in every round.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Key {
+    context: usize,
+    node: usize,
+    role: usize,
+}
+
+/// What one round learns for the next.
+#[derive(Default)]
+struct Facts<'a> {
+    shapes: Shapes,
+    contexts: HashMap<Key, usize>,
+    /// For each loop, the variables from outside that it raises, and to what.
+    raised_in_loop: HashMap<Key, BTreeMap<Key, Level>>,
+    /// Variables in which something other than a float is overwritten.
+    restructured: HashSet<Key>,
+    /// Bindings that need another name, with its number.
+    renamed: HashMap<Key, usize>,
+    /// Iterators that are kept in a variable which untransformed code uses.
+    native_iterators: HashSet<Key>,
+    /// For each `fn` in the body, the positions in which it is given active values.
+    nested_calls: HashMap<usize, Vec<usize>>,
+    /// Macro arguments and library definitions, parsed once so that their keys are stable.
+    parsed: HashMap<(usize, &'static str), &'a Expr>,
+    library: HashMap<(usize, String), &'a Expr>,
+    changed: bool,
+}
+
+struct SlotInfo {
+    level: Level,
+    shape: Shape,
+    key: Option<Key>,
+    /// Slots that a pointer joins to this one, and that so share its level.
+    linked: Vec<Slot>,
+    /// Where untransformed code got a way to reach it later, and why that matters.
+    escaped: Option<(Span, &'static str)>,
+    /// Whether untransformed code has borrowed it.
+    exposed: bool,
+    /// The function that made its first value, which hints at a type that was not written.
+    origin: Option<syn::Path>,
+}
+
+/// The oldest things that the statements lowered so far affect.
+#[derive(Clone)]
+struct Reach {
+    slot: usize,
+    label: usize,
+    binding: usize,
+    calls: bool,
+    checks: bool,
+    /// Slots whose rounding history untransformed code has cut off.
+    forgotten: Vec<Slot>,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Self { slot: usize::MAX, label: usize::MAX, binding: usize::MAX, calls: false, checks: false, forgotten: Vec::new() }
+    }
+}
+
+/// The start of a stretch of statements that may be dropped again.
+struct Mark {
+    statements: usize,
+    slots: usize,
+    labels: usize,
+    bindings: usize,
+    doubts: usize,
+    outer: Reach,
+}
+
+struct Lowerer<'a, 'f> {
+    function: &'a Function,
+    arena: &'a typed_arena::Arena<Expr>,
+    facts: &'f mut Facts<'a>,
+    oracle: &'f mut Oracle,
+    /// Tells the two kernels of one function apart.
+    for_callers: bool,
+
+    statements: Block,
+    slots: Vec<SlotInfo>,
+    slot_of: HashMap<Key, Slot>,
+    registers: usize,
+    labels: usize,
+    temporaries: usize,
+    errors: Vec<Error>,
+    doubts: usize,
+    reach: Reach,
+
+    bindings: Vec<Binding<'a>>,
+    merges: Vec<storage::Merge<'a>>,
+    frame: closure::Frame,
+    /// The loops around the current statement, each with the first slot made inside it.
+    loops: Vec<(Key, usize)>,
+    imports: Vec<typing::Import>,
+    watch: look::Watch,
+    /// How deep the syntax is nested here, and how many bodies have been inlined.
+    depth: usize,
+    inlined: usize,
+    /// Whether iterator chains are taken apart, and how many have been.
+    lifts_iterators: bool,
+    iterators: usize,
+}
+
+/// Lowers `function`, with the parameters marked in `inputs` active.
+pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &mut Oracle) -> Result<Lowered> {
+    let body = prepare::body(function, oracle);
+    let arena = typed_arena::Arena::new();
+    let mut facts = Facts::default();
+    for _ in 0..MOST_ROUNDS {
+        let mut lowerer = Lowerer::new(function, &arena, &mut facts, oracle, for_callers);
+        let program = lowerer.function_body(&body, inputs);
+        lowerer.check_peeks();
+        let (errors, doubts, over_limit) = (lowerer.errors.split_off(0), lowerer.doubts, lowerer.is_over_limit());
+        if facts.shapes.settle() {
+            // Levels that were found with less known about the types may be too high.
+            facts.raised_in_loop.clear();
+            facts.nested_calls.clear();
+            facts.changed = true;
+        }
+        if !std::mem::take(&mut facts.changed) || over_limit {
+            return combine(errors).map(|()| Lowered { program, doubts });
+        }
+    }
+    let message = format!("activity did not settle in {MOST_ROUNDS} passes over this function, which is the limit; split it up");
+    Err(Error::new(function.name.span(), message))
+}
+
+impl<'a, 'f> Lowerer<'a, 'f> {
+    fn new(
+        function: &'a Function,
+        arena: &'a typed_arena::Arena<Expr>,
+        facts: &'f mut Facts<'a>,
+        oracle: &'f mut Oracle,
+        for_callers: bool,
+    ) -> Self {
+        Self {
+            function,
+            arena,
+            facts,
+            oracle,
+            for_callers,
+            statements: Vec::new(),
+            slots: Vec::new(),
+            slot_of: HashMap::new(),
+            registers: 0,
+            labels: 0,
+            temporaries: 0,
+            errors: Vec::new(),
+            doubts: 0,
+            reach: Reach::default(),
+            bindings: Vec::new(),
+            merges: Vec::new(),
+            frame: closure::Frame::default(),
+            loops: Vec::new(),
+            imports: Vec::new(),
+            watch: look::Watch::default(),
+            depth: 0,
+            inlined: 0,
+            lifts_iterators: true,
+            iterators: 0,
+        }
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn function_body(&mut self, body: &'a syn::Block, inputs: &[bool]) -> Program {
+        let (function, span) = (self.function, self.function.name.span());
+        let parameters = function.parameters.iter().zip(inputs).map(|(p, &input)| self.parameter(p, input)).collect();
+
+        let shape = self.shape_of_type(&function.result, self.key(&function.result, 0));
+        let result = self.new_slot(shape, None);
+        let merge = self.result_merge(result, shape, &function.result);
+        let value = self.returning(merge, span, |this, usage| Ok(this.block_contents(body, usage)));
+        let value = self.code(&value);
+        let levels = self.slots.iter().map(|slot| slot.level).collect();
+        Program { body: self.statements.split_off(0), levels, registers: self.registers, parameters, result, value }
+    }
+
+    fn parameter(&mut self, parameter: &'a crate::syntax::function::Parameter, input: bool) -> ir::Parameter {
+        let (floats, span) = (self.function.floats(), syn::spanned::Spanned::span(&parameter.pattern));
+        let shape = self.shape_of_type(&parameter.ty, self.key(parameter, 0));
+        let slot = self.new_slot(shape, Some(self.key(parameter, 1)));
+        let (name, output) = (self.temporary(span), floats.mutable_target(&parameter.ty).is_some());
+        if input {
+            self.raise(slot, Level::Active);
+        }
+        let link = match (output, input) {
+            (true, _) => Link::Pointer(Place::whole(slot)),
+            (false, true) => Link::At(Place::whole(slot), Hold::Frozen),
+            (false, false) => Link::None,
+        };
+        let value = Value::fixed(code!(span=> #name), Flow { shape, link }, span);
+        if let Err(error) = self.declare(&parameter.pattern, Some(&parameter.ty), value) {
+            self.report(error);
+        }
+        ir::Parameter { name, slot, input, output }
+    }
+
+    fn key<T>(&self, node: &T, role: usize) -> Key {
+        Key { context: self.frame.context, node: std::ptr::from_ref(node).addr(), role }
+    }
+
+    fn push(&mut self, span: Span, kind: Kind) {
+        self.statements.push(Statement { kind, span });
+    }
+
+    fn run(&mut self, span: Span, code: Code) {
+        self.push(span, Kind::Run(code));
+    }
+
+    fn register(&mut self) -> Register {
+        self.registers += 1;
+        Register(self.registers - 1)
+    }
+
+    fn keep(&mut self, span: Span, value: Code) -> ir::Number {
+        let register = self.register();
+        self.push(span, Kind::Keep { register, value });
+        ir::Number::Kept(register)
+    }
+
+    fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    fn temporary(&mut self, span: Span) -> Ident {
+        self.temporaries += 1;
+        Ident::new(&format!("__t{}", self.temporaries), Span::mixed_site().located_at(span))
+    }
+
+    fn report(&mut self, error: Error) {
+        // An inlined body meets the same problem once for each copy.
+        let place = |error: &Error| (format!("{:?}", error.span()), error.to_string());
+        if self.errors.iter().all(|known| place(known) != place(&error)) {
+            self.errors.push(error);
+        }
+    }
+
+    /// Lowers into a block of its own, with its own variables.
+    fn nested<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Block, T) {
+        let inner = self.frame.env.child(self.bindings.len());
+        let env = std::mem::replace(&mut self.frame.env, inner);
+        let lowered = self.aside(lower);
+        self.frame.env = env;
+        lowered
+    }
+
+    /// Lowers into a separate list of statements.
+    fn aside<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Block, T) {
+        let outer = std::mem::take(&mut self.statements);
+        let result = lower(self);
+        (std::mem::replace(&mut self.statements, outer), result)
+    }
+
+    fn mark(&mut self) -> Mark {
+        Mark {
+            statements: self.statements.len(),
+            slots: self.slots.len(),
+            labels: self.labels,
+            bindings: self.bindings.len(),
+            doubts: self.doubts,
+            outer: std::mem::take(&mut self.reach),
+        }
+    }
+
+    /// Whether the statements since `mark` move a derivative, or jump, to something older.
+    fn has_effects(&self, mark: &Mark) -> bool {
+        self.reach.slot < mark.slots || self.reach.label < mark.labels || self.reach.binding < mark.bindings
+    }
+
+    fn must_keep(&self, mark: &Mark) -> bool {
+        self.has_effects(mark) || self.reach.calls || self.reach.checks
+    }
+
+    /// Whether the current expression has so far done nothing that has to be kept.
+    fn is_untouched(&self) -> bool {
+        let Reach { slot, label, binding, calls, checks, .. } = self.reach;
+        slot.min(label).min(binding) == usize::MAX && !calls && !checks
+    }
+
+    fn commit(&mut self, mark: Mark) {
+        let inner = std::mem::replace(&mut self.reach, mark.outer);
+        self.reach.slot = self.reach.slot.min(inner.slot);
+        self.reach.label = self.reach.label.min(inner.label);
+        self.reach.binding = self.reach.binding.min(inner.binding);
+        self.reach.calls |= inner.calls;
+        self.reach.checks |= inner.checks;
+        self.reach.forgotten.extend(inner.forgotten);
+    }
+
+    fn roll_back(&mut self, mark: Mark, span: Span) {
+        let inner = std::mem::replace(&mut self.reach, mark.outer);
+        self.statements.truncate(mark.statements);
+        self.doubts = mark.doubts;
+        for slot in inner.forgotten.into_iter().filter(|slot| slot.0 < mark.slots) {
+            self.forget(slot, span);
+        }
+    }
+
+    fn env(&self) -> Env {
+        self.frame.env.up_to(self.bindings.len())
+    }
+
+    fn discard(&mut self, expr: &'a Expr) {
+        let value = self.expr(expr, Use::Discard);
+        self.drop_value(&value);
+    }
+}
+
+fn refuse<T>(span: Span, message: impl std::fmt::Display) -> Result<T> {
+    Err(Error::new(span, message))
+}

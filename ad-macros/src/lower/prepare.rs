@@ -1,0 +1,78 @@
+//! Removes what `#[cfg]` disables from a body, so that lowering sees the code that rustc compiles.
+
+use crate::query::Oracle;
+use crate::syntax::function::Function;
+use syn::punctuated::Punctuated;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Block, Expr, Stmt};
+
+pub fn body(function: &Function, oracle: &mut Oracle) -> Block {
+    let mut body = function.body.clone();
+    Configure(oracle).visit_block_mut(&mut body);
+    body
+}
+
+struct Configure<'o>(&'o mut Oracle);
+
+impl Configure<'_> {
+    /// Takes the attributes off: lowered code has nowhere to put them.
+    fn is_enabled(&mut self, attributes: Option<&mut Vec<Attribute>>) -> bool {
+        let attributes = attributes.map(std::mem::take).unwrap_or_default();
+        let lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
+        let answers: Vec<Option<bool>> = lists.filter(|list| list.path.is_ident("cfg")).map(|list| self.0.cfg(&list.tokens)).collect();
+        !answers.contains(&Some(false))
+    }
+
+    fn retain<T, P: Default>(&mut self, list: &mut Punctuated<T, P>, attributes: fn(&mut T) -> Option<&mut Vec<Attribute>>) {
+        let pairs = std::mem::take(list).into_pairs();
+        *list = pairs.filter_map(|mut pair| self.is_enabled(attributes(pair.value_mut())).then_some(pair)).collect();
+    }
+}
+
+impl VisitMut for Configure<'_> {
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        block.stmts.retain_mut(|statement| {
+            self.is_enabled(match statement {
+                Stmt::Local(local) => Some(&mut local.attrs),
+                Stmt::Macro(invocation) => Some(&mut invocation.attrs),
+                Stmt::Expr(expr, _) => attributes(expr),
+                Stmt::Item(_) => None,
+            })
+        });
+        visit_mut::visit_block_mut(self, block);
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Match(expr) => expr.arms.retain_mut(|arm| self.is_enabled(Some(&mut arm.attrs))),
+            Expr::Struct(expr) => self.retain(&mut expr.fields, |field| Some(&mut field.attrs)),
+            Expr::Array(expr) => self.retain(&mut expr.elems, attributes),
+            Expr::Tuple(expr) => self.retain(&mut expr.elems, attributes),
+            Expr::Call(expr) => self.retain(&mut expr.args, attributes),
+            Expr::MethodCall(expr) => self.retain(&mut expr.args, attributes),
+            _ => {}
+        }
+        visit_mut::visit_expr_mut(self, expr);
+    }
+
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+}
+
+/// The attributes written before `expr`.
+fn attributes(mut expr: &mut Expr) -> Option<&mut Vec<Attribute>> {
+    loop {
+        macro_rules! find {
+            ($($variant:ident)*) => {
+                match expr {
+                    Expr::Assign(assign) => expr = &mut assign.left,
+                    Expr::Binary(binary) => expr = &mut binary.left,
+                    Expr::Cast(cast) => expr = &mut cast.expr,
+                    $(Expr::$variant(inner) => return Some(&mut inner.attrs),)*
+                    _ => return None,
+                }
+            };
+        }
+        find!(Array Block Break Call Closure Const Continue Field ForLoop If Index Lit Loop Macro Match MethodCall
+            Paren Path Reference Repeat Return Struct Try Tuple Unary Unsafe While);
+    }
+}

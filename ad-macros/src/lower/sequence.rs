@@ -1,0 +1,318 @@
+//! The methods of arrays, slices and `Vec`s.
+
+use super::iterator::Cut;
+use super::library::Section;
+use super::method::written;
+use super::shape::{Shape, Type as Form};
+use super::value::{Flow, Hold, Link, Text, Use, Value};
+use super::{Lowerer, refuse};
+use crate::ir::{Code, Kind, Level, Number, Order, Place, Step};
+use proc_macro2::Span;
+use quote::ToTokens;
+use syn::{Expr, ExprMethodCall, Result};
+
+const MUTATORS: &[&str] = &[
+    "push", "pop", "insert", "remove", "swap", "swap_remove", "fill", "fill_with", "copy_from_slice", "clone_from_slice",
+    "clone_from", "copy_within", "swap_with_slice", "extend", "extend_from_slice", "append", "resize", "truncate", "clear",
+    "reserve", "reserve_exact", "shrink_to_fit", "reverse", "rotate_left", "rotate_right", "sort_by", "sort_unstable_by",
+    "retain", "split_off", "drain", "iter_mut", "chunks_mut", "chunks_exact_mut", "rchunks_mut", "rchunks_exact_mut",
+    "split_at_mut", "first_mut", "last_mut", "get_mut", "as_mut_slice", "as_mut",
+];
+const SOURCES: &[&str] = &["iter", "into_iter", "windows", "chunks", "chunks_exact", "rchunks", "rchunks_exact"];
+
+pub fn is_mutator(name: &str) -> bool {
+    MUTATORS.contains(&name)
+}
+
+/// A sequence whose code is free of side effects, during a call to one of its methods.
+struct Receiver<'a> {
+    value: Value<'a>,
+    code: Code,
+    /// Its flow as a flat sequence.
+    items: Flow<'a>,
+    item: Shape,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn is_sequence_method(&mut self, call: &ExprMethodCall, receiver: &Value<'a>) -> bool {
+        let name = call.method.to_string();
+        let iterates = SOURCES.contains(&name.as_str()) || name == "iter_mut";
+        let is_known = iterates || is_mutator(&name) || Section::Sequence.has(&name) || matches!(name.as_str(), "split_at" | "try_into");
+        match self.form(receiver.flow.shape) {
+            _ if !is_known || name == "from_fn" || (iterates && !self.lifts_iterators) => false,
+            Form::Sequence(_) => true,
+            Form::Matrix => matches!(name.as_str(), "iter" | "iter_mut" | "as_mut_slice" | "copy_from_slice"),
+            // It may be anything, so it is taken for a sequence only where that is needed.
+            _ => iterates || self.is_active(receiver) || self.mentions_active(call.args.to_token_stream(), &self.env()),
+        }
+    }
+
+    pub(super) fn sequence_method(&mut self, expr: &'a Expr, call: &'a ExprMethodCall, receiver: Value<'a>, usage: Use<'a>) -> Result<Value<'a>> {
+        let (name, span, site) = (call.method.to_string(), self.anchor(expr), self.key(expr, 1));
+        if name == "into_iter" && !self.is_plain(&receiver.flow) {
+            let receiver = self.settle_code(receiver)?;
+            let (code, cut) = (self.operand(&receiver), self.cut_of(receiver.flow.shape));
+            return self.source_iterator(&receiver, code!(span=> #code.into_iter()), cut, span);
+        }
+        if name == "map" {
+            let values = self.operands(Some(receiver), &call.args)?;
+            let values = self.settle_all(values)?;
+            let array = self.operand(&values[0]);
+            let by_value = Value { text: Text::Fixed(code!(span=> __ad::owned_array(#array))), ..values[0].clone() };
+            let values = [by_value].into_iter().chain(values.into_iter().skip(1)).collect();
+            return self.build_array("map", code!(span=> __ad::ArrayBuilder::as_long_as(&#array)), values, site, usage, span);
+        }
+        let mutates = is_mutator(&name);
+        if mutates && receiver.flow.writable().is_none() && self.is_active(&receiver) {
+            return refuse(span, super::assign::UNFOLLOWED_WRITE);
+        }
+        let is_followed = !self.is_plain(&receiver.flow) || (mutates && receiver.flow.writable().is_some());
+        let value = if is_followed { self.settle_code(receiver)? } else { receiver };
+        if Section::Sequence.has(&name) {
+            let reference = self.reference_to(&value, mutates);
+            let values = self.operands(Some(reference), &call.args)?;
+            return self.expand(Section::Sequence, &name, values, site, if mutates && !name.ends_with("mut") { Use::Discard } else { Use::Value }, span);
+        }
+        if name.starts_with("sort") {
+            return self.sort(call, value, span);
+        }
+        let arguments = self.operands(None, &call.args)?;
+        let mut settled = Vec::new();
+        for argument in arguments {
+            let argument = self.at_run_time(argument)?;
+            let argument = if matches!(name.as_str(), "fill" | "resize") { self.in_one_place(argument)? } else { argument };
+            settled.push(self.settle(argument)?);
+        }
+        let (code, item) = (self.operand(&value), self.shape_of_item(value.flow.shape));
+        let codes: Vec<Code> = [code.clone()].into_iter().chain(settled.iter().map(|argument| self.operand(argument))).collect();
+        let called = written(call, span)(&codes);
+        if !mutates || name.ends_with("mut") || name == "as_mut_slice" {
+            return self.view(&name, &value, &codes[1..], called, mutates, span);
+        }
+        if value.flow.writable().is_none() {
+            if settled.iter().any(|argument| self.is_active(argument)) {
+                return refuse(span, super::assign::UNFOLLOWED_WRITE);
+            }
+            settled.iter().try_for_each(|argument| self.hand_over(&argument.flow, span, ""))?;
+            return Ok(Value::passive(called, self.shape_at(expr), span));
+        }
+        let items = self.items(&value);
+        self.mutate(&name, &Receiver { value, code, items, item }, &settled, &codes[1..], called, span)
+    }
+
+    /// `&value` or `&mut value`, through a pointer if it is one.
+    fn reference_to(&mut self, value: &Value<'a>, mutable: bool) -> Value<'a> {
+        let value = if value.flow.has_pointers() { self.read_through(value.clone()) } else { value.clone() };
+        if !mutable {
+            return self.shared_reference(&value);
+        }
+        let (code, span) = (self.operand(&value), value.span);
+        let link = value.flow.writable().cloned().map_or(Link::None, Link::Pointer);
+        Value::pending(code!(span=> &mut #code), Flow { shape: value.flow.shape, link }, span)
+    }
+
+    /// A method that borrows parts of the sequence. `called` is the call itself.
+    fn view(&mut self, name: &str, value: &Value<'a>, arguments: &[Code], called: Code, mutable: bool, span: Span) -> Result<Value<'a>> {
+        let flow = self.reference_to(value, mutable).flow;
+        let (borrowed, code) = (value.clone().with_flow(flow), self.operand(value));
+        let cut = match (name.trim_end_matches("_mut"), arguments) {
+            ("iter" | "into_iter", []) => self.cut_of(value.flow.shape),
+            ("windows", [_]) => Cut::Windows(code!(span=> 1)),
+            ("chunks" | "chunks_exact", [size]) => Cut::Windows(size.clone()),
+            ("rchunks" | "rchunks_exact", [size]) if !self.is_plain(&borrowed.flow) => {
+                let len = self.evaluate(Value::passive(code!(span=> #code.len()), Shape::DISCRETE, span));
+                Cut::WindowsFromEnd(size.clone(), self.code(&len))
+            }
+            ("rchunks" | "rchunks_exact", [size]) => Cut::Windows(size.clone()),
+            ("split_at", [middle]) => return self.split_at(&borrowed, middle, called, span),
+            ("as" | "as_mut_slice", []) => return Ok(Value::pending(called, self.items(&borrowed), span)),
+            ("try_into", []) => {
+                let payload = self.settle(Value::pending(code!(span=> &#code), value.flow.clone().copied(), span))?.flow;
+                let shape = self.facts.shapes.make(Form::Wrapper(payload.shape));
+                return Ok(Value::pending(called, Flow { shape, link: Link::Parts(vec![(Step::Payload, payload)]) }, span));
+            }
+            _ => return refuse(span, format!("no derivative is known for `{name}` with these arguments")),
+        };
+        self.source_iterator(&borrowed, called, cut, span)
+    }
+
+    fn split_at(&mut self, whole: &Value<'a>, middle: &Code, called: Code, span: Span) -> Result<Value<'a>> {
+        let mut whole = whole.clone();
+        if matches!(whole.flow.link, Link::At(_, Hold::Changing)) && !self.is_plain(&whole.flow) {
+            whole.flow = self.copy_to_new_slot(&whole)?;
+        }
+        let (items, item) = (self.items(&whole), self.shape_of_item(whole.flow.shape));
+        let (pair, shape) = (self.temporary(span), self.facts.shapes.make(Form::Sequence(item)));
+        self.run(span, code!(span=> let #pair = #called;));
+        let mut parts = Vec::new();
+        for (field, bounds) in [("0", code!(span=> (0_usize, #pair.0.len()))), ("1", code!(span=> (#middle, #pair.1.len())))] {
+            let step = Step::Window(self.keep(span, bounds));
+            let link = match &items.link {
+                Link::Pointer(place) => Link::Pointer(place.then(step)),
+                Link::At(place, hold) => Link::At(place.then(step), *hold),
+                _ => Link::None,
+            };
+            parts.push((Step::Field(field.to_owned()), Flow { shape, link }));
+        }
+        let shape = self.facts.shapes.make(Form::Tuple(vec![shape; 2]));
+        Ok(Value::fixed(code!(span=> #pair), Flow { shape, link: Link::Parts(parts) }, span))
+    }
+
+    fn item_of(&mut self, receiver: &Receiver<'a>, index: Code, span: Span) -> Result<Flow<'a>> {
+        let step = Step::Item(self.keep(span, index));
+        self.project(&receiver.items, step, receiver.item, span)
+    }
+
+    fn window_of(&mut self, receiver: &Receiver<'a>, bounds: Code, span: Span) -> Result<Flow<'a>> {
+        let (step, shape) = (Step::Window(self.keep(span, bounds)), self.facts.shapes.make(Form::Sequence(receiver.item)));
+        self.project(&receiver.items, step, shape, span)
+    }
+
+    fn permute(&mut self, flow: &Flow<'a>, order: Order, item: Shape, span: Span) {
+        if let Some(place) = flow.writable().filter(|_| self.level(flow) > Level::Exact) {
+            self.touch(place, item);
+            self.push(span, Kind::Permute(place.clone(), order));
+        }
+    }
+
+    /// A method that changes the sequence. The adjoint past its end is always zero, so shortening
+    /// it needs no statement.
+    fn mutate(&mut self, name: &str, receiver: &Receiver<'a>, values: &[Value<'a>], arguments: &[Code], called: Code, span: Span) -> Result<Value<'a>> {
+        let (code, item) = (&receiver.code, receiver.item);
+        let len = self.temporary(span);
+        self.run(span, code!(span=> let #len = #code.len();));
+        let (all, one) = (code!(span=> (0_usize, #len)), Number::Literal(code!(span=> 1)));
+        let rest = |from: &Code| code!(span=> (#from, #len - #from));
+        match (name, arguments) {
+            ("push" | "fill" | "insert" | "resize", [.., _]) => self.unify(item, values[values.len() - 1].flow.shape),
+            ("copy_from_slice" | "clone_from_slice" | "extend_from_slice" | "append" | "swap_with_slice" | "clone_from", [_]) => {
+                let other = self.facts.shapes.inside(values[0].flow.shape, Form::Sequence);
+                self.unify(item, other);
+            }
+            ("pop" | "remove" | "swap_remove" | "split_off" | "drain", _) => return self.remove(name, receiver, arguments, &code!(span=> #len), called, span),
+            _ => {}
+        }
+        self.run(span, code!(span=> #called;));
+        match (name, arguments) {
+            ("push", [_]) => {
+                let target = self.item_of(receiver, code!(span=> #len), span)?;
+                self.overwrite(&target, &values[0].flow, span)?;
+            }
+            ("insert", [index, _]) => {
+                let target = self.item_of(receiver, code!(span=> #len), span)?;
+                self.overwrite(&target, &values[1].flow, span)?;
+                let moved = self.window_of(receiver, code!(span=> (#index, #len + 1 - #index)), span)?;
+                self.permute(&moved, Order::RotatedRight(one), item, span);
+            }
+            ("swap", [a, b]) => {
+                let (a, b) = (self.item_of(receiver, a.clone(), span)?, self.item_of(receiver, b.clone(), span)?);
+                self.exchange(&a, &b, span)?;
+            }
+            ("fill", [_]) | ("resize", [_, _]) => {
+                let bounds = if name == "fill" { all } else { code!(span=> (#len, #code.len().saturating_sub(#len))) };
+                let target: Option<Place> = self.window_of(receiver, bounds, span)?.writable().cloned();
+                target.iter().for_each(|target| self.fill(target, &values[values.len() - 1].flow, span));
+            }
+            ("copy_from_slice" | "clone_from_slice" | "clone_from", [_]) => {
+                let target = self.window_of(receiver, code!(span=> (0_usize, #code.len())), span)?;
+                self.overwrite_items(&target, &values[0].flow, item, span)?;
+            }
+            ("extend_from_slice" | "append", [_]) => {
+                let target = self.window_of(receiver, code!(span=> (#len, #code.len() - #len)), span)?;
+                self.overwrite_items(&target, &values[0].flow, item, span)?;
+            }
+            ("swap_with_slice", [_]) => {
+                let (mine, theirs) = (self.window_of(receiver, all.clone(), span)?, Step::Window(self.keep(span, all)));
+                let theirs = self.project(&values[0].flow, theirs, mine.shape, span)?;
+                self.exchange(&mine, &theirs, span)?;
+            }
+            ("copy_within", [_, _]) if self.is_active(&receiver.value) => {
+                return refuse(span, "`copy_within` cannot be differentiated; copy the items in a loop");
+            }
+            ("reverse", []) | ("rotate_left" | "rotate_right", [_]) => {
+                let order = match arguments.first().map(|count| self.keep(span, count.clone())) {
+                    Some(count) if name == "rotate_left" => Order::RotatedLeft(count),
+                    Some(count) => Order::RotatedRight(count),
+                    None => Order::Reversed,
+                };
+                let moved = self.window_of(receiver, rest(&code!(span=> 0_usize)), span)?;
+                self.permute(&moved, order, item, span);
+            }
+            ("truncate" | "clear" | "reserve" | "reserve_exact" | "shrink_to_fit" | "copy_within", _) => {}
+            _ => return refuse(span, format!("no derivative is known for `{name}` with these arguments")),
+        }
+        Ok(Value::unit(span))
+    }
+
+    /// As `overwrite`, but the sequence keeps its structure if its items are floats.
+    fn overwrite_items(&mut self, target: &Flow<'a>, source: &Flow<'a>, item: Shape, span: Span) -> Result<()> {
+        let shape = if self.facts.shapes.is_real(item) { item } else { source.shape };
+        self.overwrite(target, &Flow { shape, ..source.clone().dereferenced() }, span)
+    }
+
+    /// A method that takes items out of a `Vec` whose length was `len`.
+    fn remove(&mut self, name: &str, receiver: &Receiver<'a>, arguments: &[Code], len: &Code, called: Code, span: Span) -> Result<Value<'a>> {
+        let (name_of_result, item) = (self.temporary(span), receiver.item);
+        let drained = arguments.first().filter(|_| name == "drain").map(|range| code!(span=> __ad::bounds(&#range, #len)));
+        let drained = drained.map(|bounds| self.evaluate(Value::passive(bounds, Shape::DISCRETE, span))).map(|bounds| self.code(&bounds));
+        let called = if name == "drain" { code!(span=> ::core::iter::Iterator::collect::<__ad::Vec<_>>(#called)) } else { called };
+        self.run(span, code!(span=> let mut #name_of_result = #called;));
+        let take = |this: &mut Self, flow: Flow<'a>| this.settle(Value::fixed(code!(span=> #name_of_result), flow.copied(), span));
+        match (name, arguments, drained) {
+            ("pop", [], _) => {
+                let last = self.item_of(receiver, code!(span=> #len.saturating_sub(1)), span)?.copied();
+                let shape = self.facts.shapes.make(Form::Wrapper(item));
+                let (value, place) = self.in_new_slot(Value::fixed(code!(span=> #name_of_result), Flow::passive(shape), span));
+                let (then, stored) = self.aside(|this| this.store(&place.then(Step::Payload), &last, span));
+                let branch = self.if_statement(code!(span=> #len > 0), then, Vec::new());
+                self.push(span, branch);
+                stored.map(|()| value)
+            }
+            ("remove" | "swap_remove", [index], _) => {
+                let flow = self.item_of(receiver, index.clone(), span)?;
+                let removed = take(self, flow.clone())?;
+                if name == "remove" {
+                    let moved = self.window_of(receiver, code!(span=> (#index, #len - #index)), span)?;
+                    self.permute(&moved, Order::RotatedLeft(Number::Literal(code!(span=> 1))), item, span);
+                } else {
+                    let last = self.item_of(receiver, code!(span=> #len - 1), span)?;
+                    self.exchange(&flow, &last, span)?;
+                }
+                Ok(removed)
+            }
+            ("split_off", [at], _) => {
+                let flow = self.window_of(receiver, code!(span=> (#at, #len - #at)), span)?;
+                take(self, flow)
+            }
+            (_, _, Some(bounds)) => {
+                let flow = self.window_of(receiver, bounds.clone(), span)?;
+                let removed = take(self, flow)?;
+                let (moved, count) = (self.window_of(receiver, code!(span=> (#bounds.0, #len - #bounds.0)), span)?, self.keep(span, code!(span=> #bounds.1)));
+                self.permute(&moved, Order::RotatedLeft(count), item, span);
+                self.iterator_of(removed)
+            }
+            _ => refuse(span, format!("no derivative is known for `{name}` with these arguments")),
+        }
+    }
+
+    /// The comparison runs twice: on the positions, to learn the permutation, and then as written.
+    fn sort(&mut self, call: &'a ExprMethodCall, value: Value<'a>, span: Span) -> Result<Value<'a>> {
+        let (item, compare) = (self.shape_of_item(value.flow.shape), call.args.first().filter(|_| call.args.len() == 1));
+        let (Some(compare), true) = (compare, self.is_active(&value)) else { return self.other_method(call, value, Shape::DISCRETE, Use::Discard, span) };
+        if call.method != "sort_by" && !self.facts.shapes.is_real(item) {
+            return refuse(span, "an unstable sort of anything but floats cannot be differentiated; use `sort_by`");
+        }
+        let function = self.expr(compare, Use::Value);
+        if matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure)) || !self.is_timeless(&function) {
+            return refuse(span, "the comparison of a sort of active values must be a closure or a function without side effects");
+        }
+        self.look(compare, true)?;
+        let (code, compare, method) = (self.operand(&value), self.operand(&function), &call.method);
+        let items = self.items(&value);
+        let receiver = Receiver { value, code: code.clone(), items, item };
+        let all = self.window_of(&receiver, code!(span=> (0_usize, #code.len())), span)?;
+        self.run(span, code!(span=> __ad::record_order(__mode, &#code[..], #compare); #code.#method(#compare);));
+        self.permute(&all, Order::Sorted, item, span);
+        Ok(Value::unit(span))
+    }
+}

@@ -1,0 +1,189 @@
+//! The part of a value's type that can be inferred from the function alone.
+//!
+//! References are left out, and arrays, slices and `Vec`s are one shape. A wrong guess at
+//! [`Type::Real`] is caught by rustc. [`Type::Discrete`] and [`Type::Foreign`] stop derivatives, so
+//! they are never guessed.
+
+use super::Key;
+use crate::query::Fields;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+/// Deeper structure than this can only come from a cycle of wrong guesses.
+const DEEPEST: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Shape(usize);
+
+impl Shape {
+    pub const REAL: Self = Self(0);
+    pub const DISCRETE: Self = Self(1);
+    pub const FOREIGN: Self = Self(2);
+    pub const MATRIX: Self = Self(3);
+}
+
+#[derive(Clone)]
+pub enum Type {
+    Unknown,
+    Real,
+    /// An integer, `bool`, `char` or `()`.
+    Discrete,
+    /// A type that is never differentiated, such as a string or a map.
+    Foreign,
+    /// One of nalgebra's types.
+    Matrix,
+    Sequence(Shape),
+    /// A range, or another iterator.
+    Iterator(Shape),
+    /// An `Option` or a `Result`.
+    Wrapper(Shape),
+    Tuple(Vec<Shape>),
+    Derived(Rc<Fields>),
+}
+
+pub struct Shapes {
+    /// A union-find forest, with the types at its roots.
+    parents: Vec<usize>,
+    types: Vec<Type>,
+    named: HashMap<Key, Shape>,
+    /// If the first of a pair is a float, then so is the second.
+    implications: Vec<(Shape, Shape)>,
+    knowledge: usize,
+}
+
+impl Default for Shapes {
+    fn default() -> Self {
+        let types = vec![Type::Real, Type::Discrete, Type::Foreign, Type::Matrix];
+        Self { parents: (0..types.len()).collect(), types, named: HashMap::new(), implications: Vec::new(), knowledge: 0 }
+    }
+}
+
+impl Shapes {
+    pub fn make(&mut self, ty: Type) -> Shape {
+        self.parents.push(self.types.len());
+        self.types.push(ty);
+        Shape(self.types.len() - 1)
+    }
+
+    pub fn unknown(&mut self) -> Shape {
+        self.make(Type::Unknown)
+    }
+
+    /// The shape that belongs to `key` in every round.
+    pub fn at(&mut self, key: Key) -> Shape {
+        if let Some(&shape) = self.named.get(&key) {
+            return shape;
+        }
+        let shape = self.unknown();
+        self.named.insert(key, shape);
+        shape
+    }
+
+    fn root(&self, mut shape: Shape) -> usize {
+        while self.parents[shape.0] != shape.0 {
+            shape.0 = self.parents[shape.0];
+        }
+        shape.0
+    }
+
+    pub fn get(&self, shape: Shape) -> &Type {
+        &self.types[self.root(shape)]
+    }
+
+    pub fn is_real(&self, shape: Shape) -> bool {
+        matches!(self.get(shape), Type::Real)
+    }
+
+    pub fn is_unknown(&self, shape: Shape) -> bool {
+        matches!(self.get(shape), Type::Unknown)
+    }
+
+    /// Makes two shapes one. If they contradict each other, each stays as it is.
+    pub fn unify(&mut self, a: Shape, b: Shape) {
+        let (a, b) = (self.root(a), self.root(b));
+        let (older, newer) = (a.min(b), a.max(b));
+        let pairs: Vec<(Shape, Shape)> = match (&self.types[older], &self.types[newer]) {
+            _ if a == b => return,
+            (_, Type::Unknown) => Vec::new(),
+            (Type::Unknown, known) => {
+                self.types[older] = known.clone();
+                Vec::new()
+            }
+            (Type::Sequence(x), Type::Sequence(y))
+            | (Type::Iterator(x), Type::Iterator(y))
+            | (Type::Wrapper(x), Type::Wrapper(y)) => vec![(*x, *y)],
+            (Type::Tuple(x), Type::Tuple(y)) if x.len() == y.len() => x.iter().copied().zip(y.iter().copied()).collect(),
+            _ => return,
+        };
+        self.parents[newer] = older;
+        for (x, y) in pairs {
+            self.unify(x, y);
+        }
+    }
+
+    /// Gives `shape` the structure `wrap(inner)` if it has none, and returns `inner`.
+    pub fn inside(&mut self, shape: Shape, wrap: fn(Shape) -> Type) -> Shape {
+        let inner = self.unknown();
+        let wrapped = self.make(wrap(inner));
+        self.unify(shape, wrapped);
+        inner
+    }
+
+    pub fn real_if(&mut self, evidence: Shape, conclusion: Shape) {
+        self.implications.push((evidence, conclusion));
+    }
+
+    fn all_leaves(&self, shape: Shape, depth: usize, test: fn(&Type) -> bool) -> bool {
+        match self.get(shape) {
+            _ if depth > DEEPEST => false,
+            Type::Sequence(inner) | Type::Wrapper(inner) => self.all_leaves(*inner, depth + 1, test),
+            Type::Tuple(parts) => parts.iter().all(|&part| self.all_leaves(part, depth + 1, test)),
+            leaf => test(leaf),
+        }
+    }
+
+    /// Whether a value of this shape surely carries no derivative.
+    pub fn is_floatless(&self, shape: Shape) -> bool {
+        self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Discrete | Type::Foreign))
+    }
+
+    /// Whether a value of this shape surely has floats in it.
+    pub fn has_floats(&self, shape: Shape) -> bool {
+        !self.all_leaves(shape, 0, |leaf| !matches!(leaf, Type::Real | Type::Derived(_) | Type::Matrix))
+    }
+
+    /// Whether a value of this shape surely can carry one.
+    pub fn is_seen(&self, shape: Shape) -> bool {
+        self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Real | Type::Discrete | Type::Derived(_)))
+    }
+
+    fn size(&self, shape: Shape, depth: usize) -> usize {
+        match self.get(shape) {
+            _ if depth > DEEPEST => 0,
+            Type::Unknown => 0,
+            Type::Sequence(inner) | Type::Iterator(inner) | Type::Wrapper(inner) => 1 + self.size(*inner, depth + 1),
+            Type::Tuple(parts) => 1 + parts.iter().map(|&part| self.size(part, depth + 1)).sum::<usize>(),
+            _ => 1,
+        }
+    }
+
+    /// Draws the conclusions of a round, and tells whether anything new is known.
+    pub fn settle(&mut self) -> bool {
+        let mut waiting = std::mem::take(&mut self.implications);
+        // Evidence mostly runs from results back to operands.
+        waiting.reverse();
+        let mut count = usize::MAX;
+        while waiting.len() < count {
+            count = waiting.len();
+            waiting.retain(|&(evidence, conclusion)| {
+                let holds = self.is_real(evidence);
+                if holds {
+                    self.unify(conclusion, Shape::REAL);
+                }
+                !holds
+            });
+        }
+        let knowledge = self.named.values().map(|&shape| self.size(shape, 0)).sum();
+        std::mem::replace(&mut self.knowledge, knowledge) != knowledge
+    }
+}

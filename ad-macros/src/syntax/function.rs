@@ -1,0 +1,333 @@
+//! The annotated function in the one form that the compiler works on: a free function with named
+//! generic parameters, whether the user wrote that or a method.
+
+use super::options::Options;
+use super::tokens::{any_ident, name_of, regroup, replace_in_format_string};
+use super::types::{Floats, Seen, replace_lifetimes};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::visit_mut::{self, VisitMut};
+use syn::{
+    Attribute, Block, Error, Expr, FnArg, GenericParam, Generics, Ident, ItemFn, ItemImpl, Lifetime, Pat,
+    ReceiverKind, Result, ReturnType, Safety, Signature, Type, parse_quote,
+};
+
+/// What `self` is called once a method has become a free function.
+pub const SELF: &str = "__self";
+
+pub struct Function {
+    pub options: Options,
+    /// Tells this function from every other in the build.
+    pub id: u64,
+    /// Whether it stands in an annotated `impl` block.
+    pub is_method: bool,
+    pub name: Ident,
+    pub lints: Vec<Attribute>,
+    pub generics: Generics,
+    pub parameters: Vec<Parameter>,
+    pub result: Type,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub pattern: Pat,
+    pub ty: Type,
+    /// Whether the function's own companions differentiate by it.
+    pub active: bool,
+}
+
+/// What the companions treat as the result.
+pub struct Outcome<'f> {
+    /// The `Option` or `Result` around it, if any.
+    pub wrapper: Option<&'f Type>,
+    pub returned: &'f Type,
+    /// The `&mut` parameters that are the result, when nothing is returned.
+    pub filled: Vec<usize>,
+}
+
+impl Function {
+    /// `item` comes from [`as_free_function`].
+    pub fn new(item: ItemFn, options: Options, id: u64, is_method: bool) -> Result<Self> {
+        let floats = Floats(&options.floats);
+        let mut parameters: Vec<Parameter> = Vec::new();
+        for input in item.sig.inputs {
+            let FnArg::Typed(typed) = input else { continue };
+            let active = options.wrt.is_none() && floats.is_made_of_floats(&typed.ty);
+            parameters.push(Parameter { pattern: *typed.pat, ty: *typed.ty, active });
+        }
+        let errors = options.wrt.iter().flatten().filter_map(|name| activate(&mut parameters, name, floats).err());
+        combine(errors.collect())?;
+
+        let result = match item.sig.output {
+            ReturnType::Default => parse_quote!(()),
+            ReturnType::Type(_, ty) => *ty,
+        };
+        let (name, generics) = (item.sig.ident, item.sig.generics);
+        Ok(Self { options, id, is_method, name, lints: item.attrs, generics, parameters, result, body: *item.block })
+    }
+
+    pub fn floats(&self) -> Floats<'_> {
+        Floats(&self.options.floats)
+    }
+
+    pub fn outcome(&self) -> Outcome<'_> {
+        let floats = self.floats();
+        let (wrapper, returned) = match floats.see(&self.result) {
+            Seen::Wrapper(payload) => (Some(&self.result), payload),
+            _ => (None, &self.result),
+        };
+        let is_filled = |parameter: &Parameter| {
+            floats.mutable_target(&parameter.ty).is_some_and(|target| parameter.active || floats.holds_floats(target))
+        };
+        let returns_nothing = matches!(floats.see(returned), Seen::Unit);
+        let filled = (0..self.parameters.len()).filter(|&i| returns_nothing && is_filled(&self.parameters[i]));
+        Outcome { wrapper, returned, filled: filled.collect() }
+    }
+
+    /// Whether the result is one float, so that there is a gradient.
+    pub fn has_gradient(&self) -> bool {
+        matches!(self.floats().see(self.outcome().returned), Seen::Float)
+    }
+
+    pub fn is_generic_parameter(&self, name: &str) -> bool {
+        self.generics.type_params().any(|parameter| parameter.ident == name)
+            || self.generics.const_params().any(|parameter| parameter.ident == name)
+    }
+
+    pub fn mentions_generics(&self, ty: &Type) -> bool {
+        any_ident(ty.to_token_stream(), &|name| self.is_generic_parameter(name))
+    }
+}
+
+impl Parameter {
+    /// The name that the user knows it by, unless it is a pattern.
+    pub fn name(&self) -> Option<String> {
+        match &self.pattern {
+            Pat::Ident(binding) if binding.ident == SELF => Some("self".to_owned()),
+            Pat::Ident(binding) => Some(name_of(&binding.ident)),
+            _ => None,
+        }
+    }
+}
+
+fn activate(parameters: &mut [Parameter], name: &Ident, floats: Floats) -> Result<()> {
+    let refuse = |problem: &str| Err(Error::new(name.span(), format!("`{name}` {problem}")));
+    match parameters.iter_mut().find(|parameter| parameter.name() == Some(name_of(name))) {
+        None => refuse("is not a parameter of this function; `wrt` takes the names of whole parameters"),
+        Some(parameter) if parameter.active => refuse("is named twice in `wrt`"),
+        Some(parameter) if floats.is_floatless(&parameter.ty) => {
+            refuse("holds no floats that can be differentiated; remove it from `wrt`")
+        }
+        Some(parameter) => {
+            parameter.active = true;
+            Ok(())
+        }
+    }
+}
+
+/// All of `errors` as one.
+pub fn combine(errors: Vec<Error>) -> Result<()> {
+    let all = errors.into_iter().reduce(|mut all, error| {
+        all.combine(error);
+        all
+    });
+    all.map_or(Ok(()), Err)
+}
+
+/// Refuses the signatures that no companion can be written for.
+pub fn check_signature(signature: &Signature, in_impl: bool) -> Result<()> {
+    let mut errors = Vec::new();
+    let mut refuse = |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
+    if let Some(token) = &signature.asyncness {
+        refuse(token, "an `async` function cannot be differentiated; move the arithmetic into a plain function");
+    }
+    if let Safety::Unsafe(token) = &signature.safety {
+        refuse(token, "an `unsafe` function cannot be differentiated; move the arithmetic into a safe function");
+    }
+    if let Some(variadic) = &signature.variadic {
+        refuse(variadic, "a variadic function cannot be differentiated; take a slice");
+    }
+    if let (Some(receiver), false) = (signature.receiver(), in_impl) {
+        refuse(receiver, "a method cannot be differentiated on its own; put `#[differentiate]` on its `impl` block too");
+    }
+    if let ReturnType::Type(_, ty) = &signature.output
+        && (matches!(**ty, Type::Never(_)) || any_ident(ty.to_token_stream(), &|name| name == "impl"))
+    {
+        refuse(ty, "a result of this type cannot be differentiated; return a named type, or `skip` the function");
+    }
+    for input in &signature.inputs {
+        if let FnArg::Typed(typed) = input
+            && let Some(attribute) = typed.attrs.iter().find(|attribute| attribute.path().is_ident("cfg"))
+        {
+            refuse(attribute, "`#[cfg]` on a parameter is not supported; put it on the whole function");
+        }
+    }
+    combine(errors)
+}
+
+/// Rewrites a function, or a method of `block`, so that it needs no context.
+pub fn as_free_function(attributes: &[Attribute], signature: &Signature, body: &Block, block: Option<&ItemImpl>) -> Result<ItemFn> {
+    let mut signature = signature.clone();
+    (signature.constness, signature.abi) = (None, None);
+    let has_receiver = receiver_to_parameter(&mut signature);
+    name_impl_traits(&mut signature);
+    name_result_lifetime(&mut signature, has_receiver);
+    if let Some(block) = block {
+        let outer = &block.generics;
+        signature.generics.params = outer.params.iter().chain(&signature.generics.params).cloned().collect();
+        let predicates = outer.where_clause.iter().flat_map(|clause| clause.predicates.iter().cloned());
+        signature.generics.make_where_clause().predicates.extend(predicates);
+    }
+    let mut body = body.clone();
+    KeepPrecedence.visit_block_mut(&mut body);
+    let lints = allowed_lints(attributes);
+    let tokens = quote!(#(#lints)* #signature #body);
+    syn::parse2(match block {
+        Some(block) => replace_self(tokens, block),
+        None => tokens,
+    })
+}
+
+/// The lints that the user has silenced, so that copies of their code stay quiet too.
+pub fn allowed_lints(attributes: &[Attribute]) -> Vec<Attribute> {
+    let silenced = attributes.iter().filter(|a| a.path().is_ident("allow") || a.path().is_ident("expect"));
+    let lists = silenced.filter_map(|attribute| attribute.meta.require_list().ok());
+    lists.map(|list| &list.tokens).map(|lints| parse_quote!(#[allow(#lints)])).collect()
+}
+
+/// Puts real parentheses around a `macro_rules` fragment: rustc ignores invisible ones in our output.
+pub struct KeepPrecedence;
+
+impl VisitMut for KeepPrecedence {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        if let Expr::Group(group) = expr {
+            let inner = &group.expr;
+            let is_atom = matches!(**inner, Expr::Path(_) | Expr::Lit(_) | Expr::Block(_) | Expr::Paren(_));
+            *expr = if is_atom { (**inner).clone() } else { parse_quote!((#inner)) };
+        }
+    }
+}
+
+fn receiver_to_parameter(signature: &mut Signature) -> bool {
+    let Some(FnArg::Receiver(receiver)) = signature.inputs.first() else { return false };
+    let ty: Type = match &receiver.kind {
+        ReceiverKind::Reference(_, lifetime, mutability) => parse_quote!(&#lifetime #mutability Self),
+        ReceiverKind::Typed(_, ty) => (**ty).clone(),
+        _ => parse_quote!(Self),
+    };
+    let (mutability, name) = (receiver.mutability, Ident::new(SELF, receiver.self_token.span));
+    signature.inputs[0] = parse_quote!(#mutability #name: #ty);
+    true
+}
+
+fn parameter_types(signature: &mut Signature) -> impl Iterator<Item = &mut Type> {
+    signature.inputs.iter_mut().filter_map(|input| match input {
+        FnArg::Typed(typed) => Some(&mut *typed.ty),
+        FnArg::Receiver(_) => None,
+    })
+}
+
+fn name_impl_traits(signature: &mut Signature) {
+    struct Name(Vec<GenericParam>);
+    impl VisitMut for Name {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            visit_mut::visit_type_mut(self, ty);
+            if let Type::ImplTrait(anonymous) = ty {
+                let (name, bounds) = (format_ident!("__Impl{}", self.0.len()), &anonymous.bounds);
+                self.0.push(parse_quote!(#name: #bounds));
+                *ty = parse_quote!(#name);
+            }
+        }
+    }
+    let mut names = Name(Vec::new());
+    parameter_types(signature).for_each(|ty| names.visit_type_mut(ty));
+    signature.generics.params.extend(names.0);
+}
+
+/// Spells out lifetime elision in the result, which stops working once kernels add parameters.
+fn name_result_lifetime(signature: &mut Signature, has_receiver: bool) {
+    let ReturnType::Type(_, result) = &signature.output else { return };
+    let (mut result, mut elides) = ((**result).clone(), false);
+    replace_lifetimes(&mut result, |lifetime| {
+        elides |= lifetime.is_none();
+        None
+    });
+    if !elides {
+        return;
+    }
+    let fresh = Lifetime::new("'__result", Span::call_site());
+    let mut source = fresh.clone();
+    for ty in parameter_types(signature).take(if has_receiver { 1 } else { usize::MAX }) {
+        replace_lifetimes(ty, |lifetime| {
+            source = lifetime.unwrap_or(&fresh).clone();
+            Some(source.clone())
+        });
+    }
+    replace_lifetimes(&mut result, |lifetime| lifetime.is_none().then(|| source.clone()));
+    signature.generics.params.insert(0, parse_quote!(#fresh));
+    signature.output = parse_quote!(-> #result);
+}
+
+/// Replaces `Self` by the type of `block`, and `self` by [`SELF`].
+fn replace_self(tokens: TokenStream, block: &ItemImpl) -> TokenStream {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let mut output = TokenStream::new();
+    let mut at = 0;
+    while let Some(token) = tokens.get(at) {
+        let starts_path = tokens.get(at + 1).is_some_and(
+            |next| matches!(next, TokenTree::Punct(p) if p.as_char() == ':' && p.spacing() == proc_macro2::Spacing::Joint),
+        );
+        let renamed = |ident: &Ident| Ident::new(SELF, ident.span()).into_token_stream();
+        output.extend(match token {
+            TokenTree::Ident(ident) if ident == "self" && !starts_path => renamed(ident),
+            TokenTree::Ident(ident) if ident == "Self" => {
+                let member = tokens.get(at + 3).filter(|_| starts_path).map(ToString::to_string);
+                match member.as_deref().and_then(|member| associated_type(block, member)) {
+                    Some(ty) => {
+                        at += 3;
+                        replace_self(ty.to_token_stream(), block)
+                    }
+                    None => self_type(block, ident.span(), starts_path),
+                }
+            }
+            TokenTree::Group(group) => regroup(group, replace_self(group.stream(), block)),
+            TokenTree::Literal(literal) => {
+                replace_in_format_string(literal, &mut |ident| (ident == "self").then(|| renamed(ident)))
+                    .unwrap_or_else(|| token.clone().into())
+            }
+            _ => token.clone().into(),
+        });
+        at += 1;
+    }
+    output
+}
+
+fn associated_type<'b>(block: &'b ItemImpl, name: &str) -> Option<&'b Type> {
+    block.items.iter().find_map(|item| match item {
+        // One that mentions itself is an error of the user's, and must not send us in circles.
+        syn::ImplItem::Type(item) if item.ident == name => {
+            Some(&item.ty).filter(|ty| !ty.to_token_stream().to_string().contains("Self ::"))
+        }
+        _ => None,
+    })
+}
+
+/// The type of `block`, spelled so that it is valid in types, expressions and patterns alike.
+fn self_type(block: &ItemImpl, span: Span, starts_path: bool) -> TokenStream {
+    match &*block.self_ty {
+        Type::Path(ty) if ty.qself.is_none() => {
+            let mut path = ty.path.clone();
+            for segment in &mut path.segments {
+                segment.ident.set_span(segment.ident.span().located_at(span));
+                if let syn::PathArguments::AngleBracketed(arguments) = &mut segment.arguments {
+                    arguments.colon2_token = Some(Default::default());
+                }
+            }
+            path.into_token_stream()
+        }
+        ty if starts_path => quote_spanned!(span=> <#ty>),
+        ty => ty.to_token_stream(),
+    }
+}

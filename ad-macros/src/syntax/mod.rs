@@ -1,0 +1,6 @@
+//! Reads the annotated item: its options, its signature and the types that can be seen in it.
+
+pub mod function;
+pub mod options;
+pub mod tokens;
+pub mod types;

@@ -1,0 +1,220 @@
+//! Finds the adjoint of a part of a value: an item, a sub-slice, a field or a payload.
+
+use crate::adjoint::{Adjoint, Nil, Sequence, for_tuples};
+use crate::mode::Mode;
+use crate::stack::Saved;
+use alloc::{boxed::Box, vec::Vec};
+use core::cmp::Ordering;
+use core::ops::{Bound, RangeBounds};
+
+#[inline(always)]
+pub fn item<S: Sequence + ?Sized>(adjoint: &mut S, index: usize) -> &mut S::Item {
+    &mut S::reach(adjoint, index + 1)[index]
+}
+
+#[inline(always)]
+pub fn window<S: Sequence + ?Sized>(adjoint: &mut S, (start, len): (usize, usize)) -> &mut [S::Item] {
+    &mut S::reach(adjoint, start + len)[start..start + len]
+}
+
+/// The start and length that `range` selects from `len` items. Checking it is left to the indexing.
+#[inline(always)]
+pub fn bounds(range: &impl RangeBounds<usize>, len: usize) -> (usize, usize) {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&start) => start.wrapping_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&end) => end.wrapping_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => len,
+    };
+    (start, end.wrapping_sub(start))
+}
+
+/// A container whose type the compiler could not see. Its items have a flat order.
+#[diagnostic::on_unimplemented(
+    message = "the items of `{Self}` cannot be differentiated",
+    note = "keep active values in arrays, slices or `Vec`s, or wrap them in `constant(..)`"
+)]
+pub trait Container {
+    /// What its adjoint must know to take its shape.
+    type Extent: Saved;
+    fn container_extent(&self) -> Self::Extent;
+}
+
+/// A container that `I` indexes.
+#[diagnostic::on_unimplemented(
+    message = "indexing `{Self}` by `{I}` cannot be differentiated",
+    note = "index an array, a slice or a `Vec`, and write a range in the brackets themselves"
+)]
+pub trait Indexed<I> {
+    fn flat_position(&self, index: &I) -> usize;
+}
+
+/// The adjoint of a [`Container`].
+pub trait Elements<Extent> {
+    type Element: Adjoint;
+    fn flat_elements(this: &mut Self, extent: Extent) -> &mut [Self::Element];
+}
+
+macro_rules! sequences {
+    ($([$($generics:tt)*] $sequence:ty;)*) => {$(
+        impl<T, $($generics)*> Container for $sequence {
+            type Extent = usize;
+            #[inline(always)]
+            fn container_extent(&self) -> usize {
+                self.len()
+            }
+        }
+
+        impl<T, $($generics)*> Indexed<usize> for $sequence {
+            #[inline(always)]
+            fn flat_position(&self, index: &usize) -> usize {
+                *index
+            }
+        }
+    )*};
+}
+sequences! { [] [T]; [] Vec<T>; [const N: usize] [T; N]; }
+
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        impl<C: Container + ?Sized> Container for $pointer {
+            type Extent = C::Extent;
+            #[inline(always)]
+            fn container_extent(&self) -> C::Extent {
+                C::container_extent(self)
+            }
+        }
+
+        impl<I, C: Indexed<I> + ?Sized> Indexed<I> for $pointer {
+            #[inline(always)]
+            fn flat_position(&self, index: &I) -> usize {
+                C::flat_position(self, index)
+            }
+        }
+    )*};
+}
+pointers!(&C, &mut C, Box<C>);
+
+impl<S: Sequence + ?Sized> Elements<usize> for S {
+    type Element = S::Item;
+    #[inline(always)]
+    fn flat_elements(this: &mut S, len: usize) -> &mut [S::Item] {
+        S::reach(this, len)
+    }
+}
+
+#[inline(always)]
+pub fn extent<C: Container + ?Sized>(container: &C) -> C::Extent {
+    container.container_extent()
+}
+
+#[inline(always)]
+pub fn position<I, C: Indexed<I> + ?Sized>(container: &C, index: &I) -> usize {
+    container.flat_position(index)
+}
+
+#[inline(always)]
+pub fn elements<E, A: Elements<E> + ?Sized>(adjoint: &mut A, extent: E) -> &mut [A::Element] {
+    A::flat_elements(adjoint, extent)
+}
+
+/// The adjoint of a value with the field `KEY`: a position, or the [`field_key`] of a name.
+#[diagnostic::on_unimplemented(
+    message = "this field cannot be differentiated",
+    note = "put `#[derive(Differentiable)]` on the struct that declares it"
+)]
+pub trait Field<const KEY: u64> {
+    type Part: ?Sized;
+    fn field_adjoint(this: &mut Self) -> &mut Self::Part;
+}
+
+/// FNV-1a, since a string cannot be a const parameter.
+pub const fn field_key(name: &str) -> u64 {
+    let (mut hash, mut i) = (0xcbf2_9ce4_8422_2325_u64, 0);
+    while i < name.len() {
+        hash = (hash ^ name.as_bytes()[i] as u64).wrapping_mul(0x0100_0000_01b3);
+        i += 1;
+    }
+    hash
+}
+
+impl<const KEY: u64> Field<KEY> for Nil {
+    type Part = Nil;
+    #[inline(always)]
+    fn field_adjoint(this: &mut Nil) -> &mut Nil {
+        this
+    }
+}
+
+macro_rules! tuple {
+    ($($A:ident $B:ident $i:tt)*) => { tuple!(@ [$($A)*] $($A $i)*); };
+    (@ [$($All:ident)*]) => {};
+    (@ [$($All:ident)*] $A:ident $i:tt $($rest:tt)*) => {
+        impl<$($All),*> Field<$i> for ($($All,)*) {
+            type Part = $A;
+            #[inline(always)]
+            fn field_adjoint(this: &mut Self) -> &mut $A {
+                &mut this.$i
+            }
+        }
+        tuple!(@ [$($All)*] $($rest)*);
+    };
+}
+for_tuples!(tuple);
+
+#[inline(always)]
+pub fn field<const KEY: u64, A: Field<KEY> + ?Sized>(adjoint: &mut A) -> &mut A::Part {
+    A::field_adjoint(adjoint)
+}
+
+/// The adjoint of an `Option` or a `Result`.
+#[diagnostic::on_unimplemented(
+    message = "this value is used as an `Option` or a `Result`, but it is neither",
+    note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
+)]
+pub trait Payload {
+    type Inner;
+    fn payload_adjoint(this: &mut Self) -> &mut Self::Inner;
+}
+
+impl<A: Adjoint> Payload for Option<A> {
+    type Inner = A;
+    #[inline(always)]
+    fn payload_adjoint(this: &mut Self) -> &mut A {
+        this.get_or_insert_with(A::zeroed)
+    }
+}
+
+impl Payload for Nil {
+    type Inner = Nil;
+    #[inline(always)]
+    fn payload_adjoint(this: &mut Nil) -> &mut Nil {
+        this
+    }
+}
+
+#[inline(always)]
+pub fn payload<A: Payload>(adjoint: &mut A) -> &mut A::Inner {
+    A::payload_adjoint(adjoint)
+}
+
+/// Records where a stable sort will take each item from.
+pub fn record_order<T>(mode: &mut impl Mode, items: &[T], mut compare: impl FnMut(&T, &T) -> Ordering) {
+    let mut order: Vec<usize> = (0..items.len()).collect();
+    order.sort_by(|&a, &b| compare(&items[a], &items[b]));
+    for origin in order {
+        mode.push(origin);
+    }
+}
+
+/// The backward step of the sort that [`record_order`] saw.
+pub fn unsort<A: Adjoint>(mode: &mut impl Mode, adjoints: &mut [A]) {
+    let sorted = crate::adjoint::detach(adjoints);
+    for adjoint in sorted.into_iter().rev() {
+        adjoints[mode.pop::<usize>()] = adjoint;
+    }
+}

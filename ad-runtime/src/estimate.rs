@@ -1,0 +1,174 @@
+//! The rounding-error estimates of Iri, Tsuchiya and Hoshi (1985).
+
+use crate::adjoint::{Adjoint, Floats, Nil, Visitor};
+use crate::differentiable::{Differentiable, Estimator};
+use crate::mode::Mode;
+use crate::real::{Real, real_of, to_f64};
+use crate::rules::chain;
+use crate::scalar::Scalar;
+use crate::stack::Stack;
+use alloc::vec::Vec;
+
+/// A computed float, with estimates of its rounding error.
+///
+/// Below, v runs over every rounded intermediate value and u is the unit roundoff of its type.
+/// Both estimates are of first order in u: neither is a proof.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate<T = f64> {
+    /// What the function returns, bit for bit.
+    pub value: T,
+    /// Σ u·|v·∂f/∂v|: the error if every rounding is at its worst.
+    pub absolute: T,
+    /// √(Σ (u·v·∂f/∂v)² / 3): the error's standard deviation if roundings are independent.
+    pub probabilistic: T,
+}
+
+/// Sums the contributions of the roundings, in `f64`.
+#[derive(Default)]
+pub struct ErrorMode {
+    stack: Stack,
+    sums: Sums,
+}
+
+/// The sum of squares is held as `largest² · relative_squares`, so that it stays in range.
+#[derive(Default)]
+struct Sums {
+    absolute: f64,
+    largest: f64,
+    relative_squares: f64,
+}
+
+impl Sums {
+    #[inline]
+    fn add(&mut self, term: f64) {
+        self.absolute += term;
+        if term > self.largest {
+            let ratio = self.largest / term;
+            self.relative_squares = self.relative_squares * ratio * ratio + 1.0;
+            self.largest = term;
+        } else if term > 0.0 {
+            let ratio = term / self.largest;
+            self.relative_squares += ratio * ratio;
+        }
+    }
+
+    fn standard_deviation(&self) -> f64 {
+        if self.absolute.is_finite() {
+            self.largest * Scalar::sqrt(self.relative_squares / 3.0)
+        } else {
+            self.absolute
+        }
+    }
+}
+
+impl Mode for ErrorMode {
+    const ROUNDING: bool = true;
+
+    #[inline(always)]
+    fn stack(&mut self) -> &mut Stack {
+        &mut self.stack
+    }
+
+    #[inline]
+    fn rounded<T: Real>(&mut self, value: T, adjoint: T) {
+        let (value, adjoint) = (to_f64(value).abs(), to_f64(adjoint).abs());
+        // Scaling the larger factor first keeps the product from leaving the range early.
+        let (large, small) = if value > adjoint { (value, adjoint) } else { (adjoint, value) };
+        self.sums.add(chain(large * T::Number::UNIT_ROUNDOFF, small));
+    }
+}
+
+impl ErrorMode {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Estimates each float of `result` by one run of `backward`, which is given its seed.
+    pub fn estimate<R: Differentiable + ?Sized>(
+        &mut self,
+        result: &R,
+        backward: impl FnMut(&mut Self, &mut R::Gradient),
+    ) -> R::Estimates {
+        R::estimates_of(result, &mut Sweeps { mode: self, result, backward, output: 0, flat: None::<&mut Vec<Estimate>> })
+    }
+
+    /// As [`Self::estimate`], in flat order.
+    pub fn estimate_flat<R: Differentiable, T: Real>(
+        &mut self,
+        result: &R,
+        backward: impl FnMut(&mut Self, &mut R::Gradient),
+    ) -> Vec<Estimate<T>> {
+        let mut flat = Vec::new();
+        R::estimates_of(result, &mut Sweeps { mode: self, result, backward, output: 0, flat: Some(&mut flat) });
+        flat
+    }
+}
+
+struct Sweeps<'a, R: ?Sized, B, F> {
+    mode: &'a mut ErrorMode,
+    result: &'a R,
+    backward: B,
+    output: usize,
+    flat: Option<&'a mut Vec<Estimate<F>>>,
+}
+
+impl<R, B, F> Estimator for Sweeps<'_, R, B, F>
+where
+    R: Differentiable + ?Sized,
+    B: FnMut(&mut ErrorMode, &mut R::Gradient),
+    F: Real,
+{
+    fn next<T: Real>(&mut self, value: T) -> Estimate<T> {
+        let mut seed = R::zero_gradient(self.result);
+        Floats::visit_floats(&mut seed, &mut UnitSeed { floats_before: Some(self.output) });
+        self.output += 1;
+        self.mode.stack.rewind();
+        (self.backward)(self.mode, &mut seed);
+
+        let sums = core::mem::take(&mut self.mode.sums);
+        if let Some(flat) = &mut self.flat {
+            flat.push(estimate(real_of(to_f64(value)), &sums));
+        }
+        estimate(value, &sums)
+    }
+}
+
+fn estimate<T: Real>(value: T, sums: &Sums) -> Estimate<T> {
+    Estimate { value, absolute: real_of(sums.absolute), probabilistic: real_of(sums.standard_deviation()) }
+}
+
+/// Sets one float of an adjoint to 1.
+struct UnitSeed {
+    floats_before: Option<usize>,
+}
+
+impl Visitor for UnitSeed {
+    fn visit<T: Real>(&mut self, float: &mut T) {
+        if self.floats_before == Some(0) {
+            *float = real_of(1.0);
+        }
+        self.floats_before = self.floats_before.and_then(|count| count.checked_sub(1));
+    }
+}
+
+/// The adjoint of an `Option` or a `Result`, made from that of its payload.
+pub trait WrappedSeed<A> {
+    fn around_seed(payload: A) -> Self;
+}
+
+impl<A> WrappedSeed<A> for Option<A> {
+    fn around_seed(payload: A) -> Self {
+        Some(payload)
+    }
+}
+
+impl WrappedSeed<Nil> for Nil {
+    fn around_seed(_: Nil) -> Self {
+        Nil
+    }
+}
+
+pub fn wrap_seed<A: Adjoint, W: WrappedSeed<A>>(payload: &mut A) -> W {
+    W::around_seed(crate::adjoint::detach(payload))
+}

@@ -1,0 +1,97 @@
+//! Gradients and rounding-error estimates of ordinary Rust functions, generated at compile time.
+//!
+//! ```
+//! use ad_runtime::differentiate;
+//!
+//! #[differentiate]
+//! fn f(x: f64, y: f64) -> f64 {
+//!     x * y.sin()
+//! }
+//!
+//! let (value, (dx, dy)) = f_grad(2.0, 0.5);
+//! assert_eq!((value, dx, dy), (f(2.0, 0.5), 0.5f64.sin(), 2.0 * 0.5f64.cos()));
+//! assert!(f_err(2.0, 0.5).absolute < 1e-15);
+//! ```
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod access;
+mod adjoint;
+mod call;
+mod differentiable;
+mod estimate;
+mod mode;
+mod operator;
+mod primal;
+mod real;
+mod rules;
+mod scalar;
+mod stack;
+
+pub use ad_macros::{Differentiable, differentiate};
+pub use differentiable::Differentiable;
+pub use estimate::Estimate;
+
+/// Returns `x`, with derivative zero.
+///
+/// This is how an active value gets into code that is not differentiated.
+///
+/// ```
+/// use ad_runtime::{constant, differentiate};
+///
+/// #[differentiate]
+/// fn f(x: f64) -> f64 {
+///     x * constant(x)
+/// }
+///
+/// assert_eq!(f_grad(3.0), (9.0, 3.0));
+/// ```
+#[inline(always)]
+pub const fn constant<T>(x: T) -> T {
+    x
+}
+
+// The compiler recognises `constant` by this macro, which follows every `use` of the function.
+#[doc(hidden)]
+pub use crate::__answer_constant as constant;
+
+/// What generated code needs. No part of the interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::access::*;
+    pub use crate::adjoint::*;
+    pub use crate::call::*;
+    pub use crate::differentiable::*;
+    pub use crate::estimate::*;
+    pub use crate::mode::*;
+    pub use crate::operator::*;
+    pub use crate::primal::*;
+    pub use crate::real::*;
+    pub use crate::stack::*;
+    pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
+    pub use ad_macros::__resume as resume;
+    pub use alloc::vec::Vec;
+    pub use core::option::Option::{self, None, Some};
+    pub use core::primitive::{f32, f64, usize};
+    pub use core::result::Result::{self, Err, Ok};
+
+    /// The elementary partial derivatives.
+    pub mod rules {
+        pub use crate::rules::*;
+    }
+
+    /// Imported by a glob beside a use of one of these, which makes a user's own macro of the same
+    /// name an ambiguity error instead of a wrong guess.
+    pub mod std_macros {
+        pub use alloc::vec;
+        pub use core::{
+            assert, assert_eq, assert_ne, debug_assert, debug_assert_eq, debug_assert_ne, matches,
+        };
+        #[cfg(feature = "std")]
+        pub use std::{dbg, eprint, eprintln, print, println};
+    }
+}

@@ -1,0 +1,62 @@
+//! What a kernel is run for. Each kernel is generic over this, and emitted once.
+
+use crate::real::Real;
+use crate::stack::{Saved, Stack};
+
+pub trait Mode {
+    /// Whether the backward sweep must visit every rounded value, the passive ones too.
+    const ROUNDING: bool;
+
+    fn stack(&mut self) -> &mut Stack;
+
+    /// Sees the result of an operation that rounds, and its adjoint.
+    fn rounded<T: Real>(&mut self, value: T, adjoint: T);
+
+    /// Sees the result of `powi` as the multiplications of binary exponentiation.
+    fn rounded_powi<T: Real>(&mut self, value: T, adjoint: T, exponent: i32) {
+        use crate::real::{real_of, to_f64};
+        // A relative error in a factor that enters the power k times is k times that in the power.
+        let mut charge = |times: u32| self.rounded(value, real_of(to_f64(adjoint) * f64::from(times)));
+        let n = exponent.unsigned_abs();
+        (1..u32::BITS - n.leading_zeros()).for_each(|squaring| charge(n >> squaring));
+        (1..n.count_ones()).for_each(|_| charge(1));
+        if exponent < 0 {
+            charge(1);
+        }
+    }
+
+    #[inline(always)]
+    fn push<S: Saved>(&mut self, value: S) {
+        S::save_to(value, self.stack());
+    }
+
+    #[inline(always)]
+    fn pop<S: Saved>(&mut self) -> S {
+        S::restore_from(self.stack())
+    }
+}
+
+/// Derivatives and nothing else.
+#[derive(Default)]
+pub struct GradientMode {
+    stack: Stack,
+}
+
+impl GradientMode {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Mode for GradientMode {
+    const ROUNDING: bool = false;
+
+    #[inline(always)]
+    fn stack(&mut self) -> &mut Stack {
+        &mut self.stack
+    }
+
+    #[inline(always)]
+    fn rounded<T: Real>(&mut self, _: T, _: T) {}
+}

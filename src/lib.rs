@@ -1,0 +1,1 @@
+//! The manual's code, compiled and run as tests.
