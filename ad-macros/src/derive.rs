@@ -89,10 +89,9 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
     let viewed: Vec<TokenStream> = members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
     let accessors = keys.zip(&members).zip(&adjoints).map(|((key, member), ty)| {
         quote! {
-            impl #owned_parameters __ad::Field<#key> for #head {
-                type Part = #ty;
+            impl #owned_parameters __ad::Field<#key, #ty> for #head {
                 #[inline(always)]
-                fn field_adjoint(this: &mut Self) -> &mut Self::Part { &mut this.#member }
+                fn field_adjoint(this: &mut Self) -> &mut #ty { &mut this.#member }
             }
         }
     });

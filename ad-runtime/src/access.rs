@@ -127,9 +127,9 @@ pub fn elements<E, A: Elements<E> + ?Sized>(adjoint: &mut A, extent: E) -> &mut 
     message = "this field cannot be differentiated",
     note = "put `#[derive(Differentiable)]` on the struct that declares it"
 )]
-pub trait Field<const KEY: u64> {
-    type Part: ?Sized;
-    fn field_adjoint(this: &mut Self) -> &mut Self::Part;
+pub trait Field<const KEY: u64, Part> {
+    // `Part` is inferred from the one impl. As an associated type it could not name a private type.
+    fn field_adjoint(this: &mut Self) -> &mut Part;
 }
 
 /// FNV-1a, since a string cannot be a const parameter.
@@ -142,8 +142,7 @@ pub const fn field_key(name: &str) -> u64 {
     hash
 }
 
-impl<const KEY: u64> Field<KEY> for Nil {
-    type Part = Nil;
+impl<const KEY: u64> Field<KEY, Nil> for Nil {
     #[inline(always)]
     fn field_adjoint(this: &mut Nil) -> &mut Nil {
         this
@@ -154,8 +153,7 @@ macro_rules! tuple {
     ($($A:ident $B:ident $i:tt)*) => { tuple!(@ [$($A)*] $($A $i)*); };
     (@ [$($All:ident)*]) => {};
     (@ [$($All:ident)*] $A:ident $i:tt $($rest:tt)*) => {
-        impl<$($All),*> Field<$i> for ($($All,)*) {
-            type Part = $A;
+        impl<$($All),*> Field<$i, $A> for ($($All,)*) {
             #[inline(always)]
             fn field_adjoint(this: &mut Self) -> &mut $A {
                 &mut this.$i
@@ -167,7 +165,7 @@ macro_rules! tuple {
 for_tuples!(tuple);
 
 #[inline(always)]
-pub fn field<const KEY: u64, A: Field<KEY> + ?Sized>(adjoint: &mut A) -> &mut A::Part {
+pub fn field<const KEY: u64, A: Field<KEY, P> + ?Sized, P>(adjoint: &mut A) -> &mut P {
     A::field_adjoint(adjoint)
 }
 

@@ -18,6 +18,8 @@ pub trait Visitor {
 
 /// An adjoint, or a slice of them.
 pub trait Floats {
+    const MAY_HOLD_FLOATS: bool = true;
+
     fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V);
 }
 
@@ -107,6 +109,8 @@ pub fn absorb_each<A: Absorb<S::Item> + ?Sized, S: Sequence + ?Sized>(original: 
 }
 
 impl Floats for Nil {
+    const MAY_HOLD_FLOATS: bool = false;
+
     #[inline(always)]
     fn visit_floats<V: Visitor>(_: &mut Self, _: &mut V) {}
 }

@@ -51,17 +51,16 @@ macro_rules! __answer_enabled {
 }
 
 /// The backward sweep of a callee, given one [`Argument`] for each of its parameters.
-pub trait Pullback<Arguments> {
-    /// The adjoint of the result.
-    type Seed;
-
-    /// Moves `seed` into the adjoints of the arguments.
-    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut Self::Seed, arguments: Arguments);
+/// `Seed` is the adjoint of the result. As an associated type it could not name a private type.
+pub trait Pullback<Arguments, Seed> {
+    /// Moves `seed` into the adjoints of the arguments. `exact` says that this is an operator which,
+    /// if it is one on floats, only scales by a power of two.
+    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut Seed, arguments: Arguments, exact: bool);
 }
 
 #[inline(always)]
-pub fn pull_back<M: Mode, A, P: Pullback<A>>(mode: &mut M, record: P, seed: &mut P::Seed, arguments: A) {
-    record.pull_back(mode, seed, arguments);
+pub fn pull_back<M: Mode, A, S, P: Pullback<A, S>>(mode: &mut M, record: P, seed: &mut S, arguments: A, exact: bool) {
+    record.pull_back(mode, seed, arguments, exact);
 }
 
 /// The record of a callee that keeps its values on the stack. `G` lists its generic arguments.
@@ -89,15 +88,13 @@ impl<K, G> Saved for Record<K, G> {
 }
 
 /// [`Pullback`] for a [`Record`], in a form that the callee's crate may implement.
-pub trait Backward<G, Arguments> {
-    type Seed;
-    fn backward<M: Mode>(mode: &mut M, seed: &mut Self::Seed, arguments: Arguments);
+pub trait Backward<G, Arguments, Seed> {
+    fn backward<M: Mode>(mode: &mut M, seed: &mut Seed, arguments: Arguments);
 }
 
-impl<K: Backward<G, A>, G, A> Pullback<A> for Record<K, G> {
-    type Seed = K::Seed;
+impl<K: Backward<G, A, S>, G, A, S> Pullback<A, S> for Record<K, G> {
     #[inline(always)]
-    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut K::Seed, arguments: A) {
+    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut S, arguments: A, _: bool) {
         K::backward(mode, seed, arguments);
     }
 }
@@ -175,7 +172,7 @@ impl<A: Floats + ?Sized, const FOLLOWED: bool> Ignored for Argument<'_, A, false
     #[inline(always)]
     fn ignore(self, written: bool, callee: &str, parameter: &str) {
         assert!(
-            !self.wanted,
+            !(self.wanted && A::MAY_HOLD_FLOATS),
             "an active value reaches `{parameter}` of `{callee}`, which does not differentiate it; \
              name it in that function's `wrt(..)` to see why"
         );
@@ -244,18 +241,18 @@ pub struct Plain;
 
 impl Plain {
     #[inline(always)]
-    pub fn with_record<T, G>(self, result: T) -> (T, Record<Plain, G>) {
+    pub fn with_record<T>(self, result: T) -> (T, Record<Plain, ()>) {
         (result, Record::unset())
     }
 }
 
 macro_rules! plain {
     ($($A:ident $B:ident $i:tt)*) => {
-        impl<G: Floats, $($A: Ignored),*> Backward<G, ($($A,)*)> for Plain {
-            type Seed = G;
+        impl<G: Floats, $($A: Ignored),*> Backward<(), ($($A,)*), G> for Plain {
             #[inline(always)]
-            fn backward<M: Mode>(_: &mut M, seed: &mut G, _: ($($A,)*)) {
+            fn backward<M: Mode>(_: &mut M, seed: &mut G, arguments: ($($A,)*)) {
                 reset(seed);
+                $(arguments.$i.ignore(false, "a method without the attribute", "an argument");)*
             }
         }
     };

@@ -74,8 +74,8 @@ pub trait Binary: Rule<2> {
 }
 
 #[inline(always)]
-fn spread<Op: Binary, T: Real>(mode: &mut impl Mode, adjoint: T, values: ([T; 2], T), targets: [&mut T; 2]) {
-    if Op::ROUNDS {
+fn spread<Op: Binary, T: Real>(mode: &mut impl Mode, adjoint: T, values: ([T; 2], T), targets: [&mut T; 2], exact: bool) {
+    if Op::ROUNDS && !exact {
         mode.rounded(values.1, adjoint);
     }
     for (by, target) in targets.into_iter().enumerate() {
@@ -83,25 +83,22 @@ fn spread<Op: Binary, T: Real>(mode: &mut impl Mode, adjoint: T, values: ([T; 2]
     }
 }
 
-impl<Op: Binary, T: Real, L: Lend<T>, R: Lend<T>> Pullback<(L, R)> for FloatRecord<Op, T> {
-    type Seed = T;
+impl<Op: Binary, T: Real, L: Lend<T>, R: Lend<T>> Pullback<(L, R), T> for FloatRecord<Op, T> {
     #[inline(always)]
-    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut T, (mut left, mut right): (L, R)) {
-        spread::<Op, T>(mode, take_real(seed), (self.operands, self.result), [left.lend(0), right.lend(0)]);
+    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut T, (mut left, mut right): (L, R), exact: bool) {
+        spread::<Op, T>(mode, take_real(seed), (self.operands, self.result), [left.lend(0), right.lend(0)], exact);
     }
 }
 
-impl<Op: Binary, T: Real, L: Lend<T>, R: Lend<T>> Pullback<(L, R)> for FloatRecord<Assign<Op>, T> {
-    type Seed = Nil;
+impl<Op: Binary, T: Real, L: Lend<T>, R: Lend<T>> Pullback<(L, R), Nil> for FloatRecord<Assign<Op>, T> {
     #[inline(always)]
-    fn pull_back<M: Mode>(self, mode: &mut M, _: &mut Nil, (mut left, mut right): (L, R)) {
+    fn pull_back<M: Mode>(self, mode: &mut M, _: &mut Nil, (mut left, mut right): (L, R), exact: bool) {
         let adjoint = take_real(left.lend(0));
-        spread::<Op, T>(mode, adjoint, (self.operands, self.result), [left.lend(0), right.lend(0)]);
+        spread::<Op, T>(mode, adjoint, (self.operands, self.result), [left.lend(0), right.lend(0)], exact);
     }
 }
 
-impl<T: Real, A: Lend<T>, Unit> Backward<T, (A, Unit)> for rules::Neg {
-    type Seed = T;
+impl<T: Real, A: Lend<T>, Unit> Backward<T, (A, Unit), T> for rules::Neg {
     #[inline(always)]
     fn backward<M: Mode>(_: &mut M, seed: &mut T, (mut operand, _): (A, Unit)) {
         subtract(operand.lend(0), take_real(seed));
@@ -111,8 +108,7 @@ impl<T: Real, A: Lend<T>, Unit> Backward<T, (A, Unit)> for rules::Neg {
 /// The kernels of an operation on integers, which have nothing to do.
 pub struct Passive;
 
-impl<A> Backward<(), A> for Passive {
-    type Seed = Nil;
+impl<A> Backward<(), A, Nil> for Passive {
     #[inline(always)]
     fn backward<M: Mode>(_: &mut M, _: &mut Nil, _: A) {}
 }
@@ -201,10 +197,9 @@ impl<P: Saved> Saved for Unary<P> {
     }
 }
 
-impl<A, Unit, P: Pullback<(A,)>> Pullback<(A, Unit)> for Unary<P> {
-    type Seed = P::Seed;
+impl<A, Unit, S, P: Pullback<(A,), S>> Pullback<(A, Unit), S> for Unary<P> {
     #[inline(always)]
-    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut P::Seed, (operand, _): (A, Unit)) {
-        self.0.pull_back(mode, seed, (operand,));
+    fn pull_back<M: Mode>(self, mode: &mut M, seed: &mut S, (operand, _): (A, Unit), exact: bool) {
+        self.0.pull_back(mode, seed, (operand,), exact);
     }
 }

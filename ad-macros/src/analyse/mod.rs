@@ -120,10 +120,12 @@ impl Plan {
             Kind::Apply(Apply { result: to, .. }) | Kind::Assign { to, .. } | Kind::Fill { to, .. } | Kind::Swap(to, _) | Kind::Permute(to, _) => {
                 self.is_live(to.root)
             }
+            // It has no transpose, but the registers that it reads are saved, and must be taken back.
+            Kind::Point { pointer, .. } => self.is_live(*pointer),
             Kind::Call(_) | Kind::RequireInert(_) => true,
             Kind::Exit(label) => self.reversed_scopes.contains(label),
             Kind::Branch(_) | Kind::Scope { .. } | Kind::Loop { .. } => statement.blocks().into_iter().any(|block| self.has_work(block)),
-            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Point { .. } | Kind::Follow { .. } => false,
+            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Follow { .. } => false,
         }
     }
 
@@ -159,10 +161,8 @@ impl Plan {
                 walk(body, &mut |inner| is_left |= matches!(inner.kind, Kind::Exit(left) if left == *label));
                 self.require(is_left.then_some(*exit), Need::Always);
             }
-            match &statement.kind {
-                Kind::Point { pointer, target } if self.is_live(*pointer) => self.use_place(target, Need::Always),
-                _ if self.is_reversed(statement) => self.visit_reversed(statement),
-                _ => {}
+            if self.is_reversed(statement) {
+                self.visit_reversed(statement);
             }
             statement.blocks().into_iter().for_each(|inner| self.visit(inner));
         }
@@ -184,6 +184,7 @@ impl Plan {
                 self.use_place(place, Need::Always);
                 self.require(order.count().and_then(|count| count.register()), Need::Always);
             }
+            Kind::Point { target, .. } => self.use_place(target, Need::Always),
             Kind::RequireInert(place) => self.use_place(place, Need::ForRounding),
             Kind::Call(call) => {
                 self.require([call.record], Need::Always);

@@ -135,8 +135,9 @@ impl Sweep<'_> {
             let is_sure = origins & !self.optional != 0;
             quote_spanned!(span=> __ad::Argument::<_, #is_sure, #followed> { adjoint: #adjoint, wanted: __wanted & #origins != 0 })
         };
+        let exact = call.exact;
         let (record, result, arguments) = (register(call.record), self.place(&Place::whole(call.result), span), call.arguments.iter().map(argument));
-        quote_spanned!(span=> __ad::pull_back(__mode, #record, #result, (#(#arguments,)*));)
+        quote_spanned!(span=> __ad::pull_back(__mode, #record, #result, (#(#arguments,)*), #exact);)
     }
 
     fn branch(&self, branch: &Branch, in_loop: bool) -> TokenStream {

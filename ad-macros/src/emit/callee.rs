@@ -65,12 +65,11 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
             }
         }
 
-        impl<#(#parameters,)* #(#kinds),*> __ad::Backward<__Generics<#(#arguments),*>, (#(#kinds,)*)> for __Kernels
+        impl<#(#parameters,)* #(#kinds),*> __ad::Backward<__Generics<#(#arguments),*>, (#(#kinds,)*), #seed> for __Kernels
         where #(#predicates,)* #(#bounds),*
         {
-            type Seed = #seed;
             #[inline]
-            fn backward<__M: __ad::Mode>(__mode: &mut __M, __seed: &mut Self::Seed, (#(mut #names,)*): (#(#kinds,)*)) {
+            fn backward<__M: __ad::Mode>(__mode: &mut __M, __seed: &mut #seed, (#(mut #names,)*): (#(#kinds,)*)) {
                 #(let #popped = __ad::Mode::pop(__mode);)*
                 let __wanted = 0 #(| #wanted)*;
                 #backward(__mode, __ad::None, __ad::Some((&mut *__seed, #(#lent,)*)), __wanted);

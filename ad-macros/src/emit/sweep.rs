@@ -164,7 +164,7 @@ impl<'p> Sweep<'p> {
             code = match step {
                 Step::Field(name) => {
                     let key = super::mirror::field_key(name);
-                    quote_spanned!(span=> __ad::field::<#key, _>(#code))
+                    quote_spanned!(span=> __ad::field::<#key, _, _>(#code))
                 }
                 Step::Payload => quote_spanned!(span=> __ad::payload(#code)),
                 Step::Item(at) | Step::Window(at) | Step::Elements(at) => {

@@ -89,6 +89,8 @@ pub struct Call {
     pub record: Register,
     pub result: Slot,
     pub arguments: Vec<Argument>,
+    /// Whether it is an operator that does not round if its operands turn out to be floats.
+    pub exact: bool,
 }
 
 pub struct Argument {

@@ -35,7 +35,7 @@ fn is_power_of_two(value: &Value) -> bool {
     literal(value).is_some_and(|number| number.is_normal() && number.to_bits() << 12 == 0)
 }
 
-fn rounds(operation: &Operation, operands: &[Value]) -> bool {
+pub fn rounds(operation: &Operation, operands: &[Value]) -> bool {
     match operation.name {
         "*" => !operands.iter().any(is_power_of_two),
         "/" => !is_power_of_two(&operands[1]),
@@ -192,8 +192,8 @@ impl<'a> Lowerer<'a, '_> {
             let value = if value.flow.has_pointers() { self.read_through(value) } else { value };
             return self.settle(value.with_flow(flow));
         }
-        let is_variable = matches!(value.text, Text::Source(Expr::Path(_), _)) || value.flow.has_pointers();
-        Ok(if is_variable && !matches!(value.text, Text::Pending(_)) { value } else { self.evaluate(value) })
+        let value = if value.flow.has_pointers() { self.read_through(value) } else { value };
+        Ok(self.evaluate(value))
     }
 
     /// `*value`, for a pointer.
@@ -211,6 +211,7 @@ impl<'a> Lowerer<'a, '_> {
     /// `target op= right`, on floats.
     pub(super) fn elementary_in_place(&mut self, operator: BinOp, operation: &'static Operation, target: Value<'a>, right: Value<'a>) -> Result<()> {
         let (span, code) = (self.located(operator.span()), self.operand(&target));
+        let right = self.evaluate(right);
         let values = vec![Value { text: Text::Fixed(code.clone()), flow: Flow::passive(Shape::REAL), span }, right];
         let (rounds, before) = (rounds(operation, &values), self.source(&target.flow));
         let (codes, mut operands, level) = self.elementary_operands(operation, values)?;

@@ -46,6 +46,10 @@ impl<'a> Lowerer<'a, '_> {
             }
             function => self.place(function, super::place::Access::Read)?,
         };
+        if let (Link::Closure(_), Some(id)) = (&function.flow.link, self.named_variable(&call.func)) {
+            // Written out at the call, the closure would lack the types that its first place gave it.
+            self.reach.binding = self.reach.binding.min(id);
+        }
         let mut values = self.operands(Some(function), &call.args)?;
         self.apply(values.remove(0), values, site, usage, span)
     }

@@ -124,7 +124,7 @@ impl<'a> Lowerer<'a, '_> {
         let (mark, errors) = (self.mark(), self.errors.len());
         let arguments = closure.syntax.inputs.iter().map(|_| Value::fixed(Code::new(), Flow::passive(self.facts.shapes.unknown()), span)).collect();
         let result = self.inline(closure, arguments, self.key(closure.syntax, 1), Use::Value, span).and_then(|result| self.for_host(result, ""));
-        let harmless = result.is_ok() && !self.has_effects(&mark) && !self.reach.checks && self.errors.len() == errors;
+        let harmless = result.is_ok() && self.reach.slot >= mark.slots && !self.reach.checks && self.errors.len() == errors;
         if !self.is_over_limit() {
             self.errors.truncate(errors);
         }

@@ -193,10 +193,13 @@ impl<'a> Lowerer<'a, '_> {
                 Ok::<_, syn::Error>((this.code(&value), this.source_code(condition, &this.env())))
             });
             let (kept, jumps) = (self.must_keep(&mark), self.reach.label < mark.labels);
+            let has_effects = self.reach.slot < mark.slots || self.reach.calls;
             self.commit(mark);
             let (lowered, written) = value?;
-            let can_run_twice = crate::syntax::tokens::has_alternatives(&code);
-            if jumps || (kept && can_run_twice) {
+            // The guard runs once for each alternative that matches. Distinct literals cannot overlap.
+            let is_literals = matches!(pattern, Pat::Or(or) if or.cases.iter().all(|case| matches!(case, Pat::Lit(_) | Pat::Path(_))));
+            let can_run_twice = crate::syntax::tokens::has_alternatives(&code) && !is_literals;
+            if jumps || (has_effects && can_run_twice) {
                 let message = "a guard that jumps, or that calls or changes active values after a pattern with `|`, \
                                cannot be differentiated; move it into an `if` in the arm";
                 return refuse(self.anchor(condition), message);

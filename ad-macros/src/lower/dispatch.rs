@@ -39,6 +39,11 @@ impl<'a> Lowerer<'a, '_> {
             let floatless = passing == Passing::Floatless || value.flow.is_compile_time();
             let value = if floatless { self.for_host(value, "a parameter that the callee does not differentiate")? } else { self.in_one_place(value)? };
             let stays = matches!(value.text, Text::Place(_)) && (passing == Passing::Receiver || value.flow.has_pointers());
+            // Written twice, an unsuffixed literal could be given two types.
+            let value = match &value.text {
+                Text::Source(expr, _) if !floatless && !matches!(expr, Expr::Path(_)) => Value::pending(self.code(&value), value.flow, value.span),
+                _ => value,
+            };
             evaluated.push((if stays { value } else { self.evaluate(value) }, if floatless { Passing::Floatless } else { passing }));
         }
         for (value, passing) in evaluated {
@@ -54,7 +59,7 @@ impl<'a> Lowerer<'a, '_> {
         self.push(span, Kind::Keep { register: record, value: code!(span=> #kept) });
         self.raise(result, Level::Active);
         self.declare_slot(result, code!(span=> #name), span);
-        self.push(span, Kind::Call(Call { record, result, arguments }));
+        self.push(span, Kind::Call(Call { record, result, arguments, exact: false }));
         self.reach.calls = true;
         for (original, copy) in copies {
             self.store(&original, &copy, span)?;
@@ -123,10 +128,17 @@ impl<'a> Lowerer<'a, '_> {
         self.left_to_rustc();
         let rule = format_ident!("{}", operation.rule, span = span);
         let operator = if assigns { code!(span=> __ad::Assign<__ad::rules::#rule>) } else { code!(span=> __ad::rules::#rule) };
+        let (exact, first) = (!super::arithmetic::rounds(operation, &operands), self.statements.len());
         if operands.len() == 1 {
             operands.push(Value::unit(span));
         }
-        self.differentiated(operands, &[], shape, span, |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __mode)))
+        let value = self.differentiated(operands, &[], shape, span, |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __mode)));
+        for statement in &mut self.statements[first..] {
+            if let Kind::Call(call) = &mut statement.kind {
+                call.exact = exact;
+            }
+        }
+        value
     }
 
     /// Declares a method that never applies, so that rustc has our words for a missing one.
@@ -162,8 +174,8 @@ impl<'a> Lowerer<'a, '_> {
         // A field or a result of unseen type may be passive, with methods that have no attribute.
         let may_be_plain = self.facts.shapes.is_unknown(values[0].flow.shape)
             && generics.is_none()
-            && !matches!(super::expr::unwrapped(&call.receiver), Expr::Path(_))
-            && !values[1..].iter().any(|value| self.is_active(value));
+            && !(self.is_active(&values[0]) && matches!(super::expr::unwrapped(&call.receiver), Expr::Path(_)))
+            && !values[1..].iter().any(|value| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape));
         if !may_be_plain {
             return self.differentiated(values, &[Passing::Receiver], shape, span, |codes| {
                 let (receiver, arguments) = (&codes[0], &codes[1..]);
@@ -172,6 +184,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let borrow = match (is_temporary, values[0].flow.writable()) {
             (true, _) => Code::new(),
+            _ if values[0].flow.has_pointers() => code!(span=> &mut *),
             (false, Some(_)) => code!(span=> &mut),
             (false, None) => code!(span=> &),
         };

@@ -154,7 +154,7 @@ impl<'a> Lowerer<'a, '_> {
     fn observer(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, span: Span) -> Result<Value<'a>> {
         let (name, is_seen) = (call.method.to_string(), !self.facts.shapes.is_unknown(receiver.flow.shape));
         let is_count = matches!(name.as_str(), "len" | "capacity" | "nrows" | "ncols");
-        let values = self.operands(Some(receiver), &call.args)?;
+        let values = self.receiver_and_arguments(receiver, call)?;
         if !is_seen && !values.iter().any(|value| self.is_active(value)) {
             return self.host(values, "", shape, span, written(call, span));
         }
@@ -236,12 +236,18 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// A receiver that is a place stays one: the method may only borrow it.
+    fn receiver_and_arguments(&mut self, receiver: Value<'a>, call: &'a ExprMethodCall) -> Result<Vec<Value<'a>>> {
+        if !matches!(receiver.text, super::value::Text::Place(_)) {
+            return self.operands(Some(receiver), &call.args);
+        }
+        Ok([receiver].into_iter().chain(self.operands(None, &call.args)?).collect())
+    }
+
     /// A method that is not one of the standard library's known ones.
     pub(super) fn other_method(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
         let (name, form) = (call.method.to_string(), self.form(receiver.flow.shape));
-        let mut values = self.operands(None, &call.args)?;
-        let is_place = matches!(receiver.text, super::value::Text::Place(_));
-        values.insert(0, if is_place || values.iter().all(Value::is_source) { receiver } else { self.settle_code(receiver)? });
+        let values = self.receiver_and_arguments(receiver, call)?;
         let has_active_floats = |value: &Value<'a>| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape);
         match form {
             Form::Derived(_) | Form::Matrix | Form::Unknown if values.iter().any(|value| self.is_active(value)) => {

@@ -325,13 +325,10 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// Whether the statements since `mark` move a derivative, or jump, to something older.
-    fn has_effects(&self, mark: &Mark) -> bool {
-        self.reach.slot < mark.slots || self.reach.label < mark.labels || self.reach.binding < mark.bindings
-    }
-
+    /// Whether the statements since `mark` matter to anything but the value that they compute.
     fn must_keep(&self, mark: &Mark) -> bool {
-        self.has_effects(mark) || self.reach.calls || self.reach.checks
+        let Reach { slot, label, binding, calls, checks, .. } = self.reach;
+        slot < mark.slots || label < mark.labels || binding < mark.bindings || calls || checks
     }
 
     /// Whether the current expression has so far done nothing that has to be kept.
