@@ -7,7 +7,7 @@ use crate::lower::{self, Lowered};
 use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
 use crate::syntax::function::{Function, Parameter};
 use crate::syntax::options::Options;
-use crate::syntax::types::{Seen, is_nalgebra};
+use crate::syntax::types::Seen;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
@@ -101,7 +101,6 @@ fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle
             true
         }
         Seen::Named(path) => {
-            let is_matrix = path.segments.last().is_some_and(|last| is_nalgebra(&last.ident));
             let answer = lower::importable(function, path).map(|names| oracle.item(&names, path.leading_colon.is_some(), &[]));
             match answer {
                 Some(Some(Answer::Derived(fields))) if fields.0.is_empty() => true,
@@ -110,10 +109,7 @@ fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle
                     has_floats = true;
                     true
                 }
-                _ => {
-                    has_floats |= is_matrix;
-                    is_matrix
-                }
+                _ => false,
             }
         }
         _ => false,

@@ -27,7 +27,9 @@ pub fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
     let expansion = match parsed {
         Item::Fn(function) => {
             let generated = (!options.skip).then(|| report(free_function(&function, options)));
-            quote!(#item #generated)
+            // A user may well call only the companions.
+            let used = generated.is_some().then(|| quote!(#[allow(dead_code)]));
+            quote!(#used #item #generated)
         }
         Item::Impl(block) => impl_block(block, &options),
         Item::Mod(module) => inline_module(module, &options),
@@ -87,6 +89,7 @@ fn impl_block(mut block: ItemImpl, options: &Options) -> TokenStream {
         if let ImplItem::Fn(method) = item {
             let own = Options::take_from(&mut method.attrs);
             chosen.push((method.clone(), own));
+            method.attrs.push(parse_quote!(#[allow(dead_code)]));
         }
     }
     let mut output = block.to_token_stream();

@@ -25,6 +25,7 @@ mod call;
 mod differentiable;
 mod estimate;
 mod mode;
+mod names;
 mod operator;
 mod primal;
 mod real;
@@ -68,6 +69,7 @@ pub mod __private {
     pub use crate::differentiable::*;
     pub use crate::estimate::*;
     pub use crate::mode::*;
+    pub use crate::names::*;
     pub use crate::operator::*;
     pub use crate::primal::*;
     pub use crate::real::*;

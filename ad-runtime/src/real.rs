@@ -226,7 +226,6 @@ pub trait Observation {}
 
 impl Observation for bool {}
 impl Observation for usize {}
-impl Observation for (usize, usize) {}
 impl Observation for core::cmp::Ordering {}
 impl Observation for Option<core::cmp::Ordering> {}
 impl Observation for core::num::FpCategory {}

@@ -70,6 +70,13 @@ impl<'a> Lowerer<'a, '_> {
         (value.with_flow(Flow { shape, link: Link::At(place.clone(), Hold::Frozen) }), place)
     }
 
+    /// A `Result` whose `Err` may hold active values. It counts as active, so that reading them is refused.
+    pub(super) fn with_active_error(&mut self, result: Value<'a>) -> Value<'a> {
+        let (value, place) = self.in_new_slot(result);
+        self.raise(place.root, Level::Active);
+        value
+    }
+
     /// `[a, b, c]`, or the same in `vec!`.
     pub(super) fn list(&mut self, array: &'a syn::ExprArray, usage: Use<'a>, build: impl FnOnce(Code) -> Code) -> Result<Value<'a>> {
         let (span, item) = (self.located(array.bracket_token.span.join()), self.facts.shapes.unknown());

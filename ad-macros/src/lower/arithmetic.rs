@@ -85,7 +85,6 @@ impl<'a> Lowerer<'a, '_> {
         match (self.form(a), self.form(b)) {
             (Form::Real | Form::Discrete, _) => self.unify(result, b),
             (_, Form::Real | Form::Discrete) => self.unify(result, a),
-            (Form::Matrix, _) | (_, Form::Matrix) => self.unify(result, Shape::MATRIX),
             // Two active values of the user's own type may well multiply to a float.
             _ if operation.name == "*" && operands.iter().all(|operand| self.is_active(operand)) => {}
             _ => {

@@ -11,7 +11,7 @@ use super::{Key, Lowerer, refuse};
 use crate::ir::{Code, Level};
 use crate::query::{Answer, Callee};
 use crate::syntax::tokens::name_of;
-use crate::syntax::types::{FOREIGN, Floats, Seen, is_nalgebra};
+use crate::syntax::types::{FOREIGN, Floats, Seen};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::rc::Rc;
@@ -62,7 +62,8 @@ impl<'a> Lowerer<'a, '_> {
             ("Err", [_]) => Some(self.look(expr, false).map(|code| {
                 let shape = self.facts.shapes.unknown();
                 let shape = self.facts.shapes.make(Form::Wrapper(shape));
-                code.map_or_else(|| self.verbatim(expr, shape), |code| Value::passive(code, shape, span))
+                let value = code.map_or_else(|| self.verbatim(expr, shape), |code| Value::passive(code, shape, span));
+                if self.mentions_active(call.args.to_token_stream(), &self.env()) { self.with_active_error(value) } else { value }
             })),
             ("reaches", _) if owner == "__ad" => Some(Ok(self.verbatim(expr, Shape::DISCRETE))),
             ("constant", [argument]) if matches!(self.ask(&path.path), Some(Answer::Constant) | None) => {
@@ -160,9 +161,6 @@ impl<'a> Lowerer<'a, '_> {
         }
         if path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident)) && is_followed && !matches!(self.ask(&path.path), Some(Answer::Function(_))) {
             return self.tuple_struct(&path.path, arguments, span);
-        }
-        if path.path.segments.iter().rev().nth(1).is_some_and(|owner| is_nalgebra(&owner.ident)) {
-            self.unify(shape, Shape::MATRIX);
         }
         if is_active {
             return self.call_with_active(path, arguments, shape, span);

@@ -3,7 +3,7 @@
 use super::expr::unwrapped;
 use super::pattern::Subject;
 use super::shape::{Shape, Type};
-use super::value::{Flow, Use, Value};
+use super::value::{Use, Value};
 use super::{Key, Lowerer, refuse};
 use crate::ir::{Arm, Block, Branch, Code, Form, Guard, Kind, Label, Step};
 use proc_macro2::Span;
@@ -345,8 +345,11 @@ impl<'a> Lowerer<'a, '_> {
         let (success, failure, code) = (self.temporary(span), self.temporary(span), self.code(&value));
         let (passed, ()) = self.aside(|this| this.run(span, code!(span=> #success = #failure;)));
         let (failed, _) = self.aside(|this| {
-            let residual = Flow::passive(this.facts.shapes.unknown());
-            this.deliver(target.merge, Value::pending(code!(span=> __ad::FromResidual::from_residual(#failure)), residual, span));
+            let residual = Value::passive(code!(span=> __ad::FromResidual::from_residual(#failure)), this.facts.shapes.unknown(), span);
+            this.deliver(target.merge, residual);
+            if this.is_active(&value) {
+                this.taint_merge(target.merge);
+            }
             this.exit(target.label, span)
         });
         let arms = [(code!(span=> __ad::Ok(#failure)), passed), (code!(span=> __ad::Err(#failure)), failed)];

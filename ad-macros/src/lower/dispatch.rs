@@ -6,7 +6,6 @@ use super::{Lowerer, refuse};
 use crate::emit::method_name;
 use crate::ir::{Argument, Call, Code, Kind, Level, Operation, Place, Slot};
 use crate::query::Answer;
-use crate::syntax::types::is_nalgebra;
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use syn::{Expr, ExprPath, Result};
@@ -116,7 +115,7 @@ impl<'a> Lowerer<'a, '_> {
         if super::importable(self.function, &origin).is_none() {
             origin.segments = origin.segments.iter().take(origin.segments.len() - 1).cloned().collect();
         }
-        origin.segments.last().is_some_and(|last| is_nalgebra(&last.ident)) || !matches!(self.ask(&origin), Some(Answer::Absent))
+        !matches!(self.ask(&origin), Some(Answer::Absent))
     }
 
     fn left_to_rustc(&mut self) {
@@ -160,7 +159,9 @@ impl<'a> Lowerer<'a, '_> {
         let Some(last) = renamed.path.segments.last_mut() else { return refuse(span, "expected a path") };
         let explanation = self.explain_missing(&last.ident, span);
         last.ident = method_name(&last.ident);
-        self.differentiated(arguments, &[], shape, span, |codes| code!(span=> { #explanation #renamed(#(#codes,)* __mode) }))
+        let value = self.differentiated(arguments, &[], shape, span, |codes| code!(span=> { #explanation #renamed(#(#codes,)* __mode) }))?;
+        value.flow.place().into_iter().for_each(|place| self.slots[place.root.0].origin = Some(path.path.clone()));
+        Ok(value)
     }
 
     /// `values` has the receiver first.

@@ -84,6 +84,8 @@ impl<'a> Lowerer<'a, '_> {
             }
         } else if self.facts.shapes.has_floats(flow.shape) {
             return refuse(span, format!("an active value reaches {what}, which is not differentiated; wrap the value in `constant(..)` if its derivative may be dropped"));
+        } else if place.steps.is_empty() && matches!(self.form(flow.shape), super::shape::Type::Wrapper(_)) {
+            return refuse(span, "this `Option` or `Result` comes from differentiated code, and may hold active values; match on it here, or wrap it in `constant(..)`");
         } else {
             self.push(span, Kind::RequireInert(place.clone()));
             self.reach.checks = true;

@@ -15,7 +15,7 @@ use syn::{Expr, ExprMethodCall, Result};
 const OBSERVERS: &[&str] = &[
     "is_nan", "is_finite", "is_infinite", "is_normal", "is_subnormal", "is_sign_positive", "is_sign_negative", "classify",
     "partial_cmp", "total_cmp", "eq", "ne", "lt", "le", "gt", "ge", "len", "is_empty", "capacity", "contains", "starts_with",
-    "ends_with", "is_sorted", "is_some", "is_none", "is_ok", "is_err", "is_zero", "nrows", "ncols", "shape", "is_square",
+    "ends_with", "is_sorted", "is_some", "is_none", "is_ok", "is_err", "is_zero",
 ];
 
 /// Methods that give the same floats in the same places.
@@ -68,10 +68,13 @@ impl<'a> Lowerer<'a, '_> {
         }
         let receiver = self.at_run_time(receiver)?;
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
-        if is_float_method(&name, call.args.len() + 1) && (is_unseen || matches!(form, Form::Real)) {
+        if is_float_method(&name, call.args.len() + 1) && ((is_unseen && !self.is_constructed(&receiver)) || matches!(form, Form::Real)) {
             return self.numeric_method(call, receiver, shape, span);
         }
         let is_own = matches!(form, Form::Derived(_));
+        if matches!(form, Form::Sequence(_)) && (is_active || receiver.flow.writable().is_some()) {
+            self.check_slice_method(call, &receiver, span);
+        }
         if (COPIES.contains(&name.as_str()) || VIEWS.contains(&name.as_str())) && call.args.is_empty() && (!is_own || name == "clone") {
             if is_unseen && !is_active && name != "clone" {
                 return self.other_method(call, receiver, shape, usage, span);
@@ -88,13 +91,19 @@ impl<'a> Lowerer<'a, '_> {
         if (is_wrapper && !matches!(name.as_str(), "iter" | "iter_mut" | "into_iter")) || makes_wrapper {
             return self.wrapper_method(expr, call, receiver, usage);
         }
-        if matches!(form, Form::Sequence(_) | Form::Unknown | Form::Matrix | Form::Wrapper(_)) && self.is_sequence_method(call, &receiver) {
+        if matches!(form, Form::Sequence(_) | Form::Unknown | Form::Wrapper(_)) && self.is_sequence_method(call, &receiver) {
             return self.sequence_method(expr, call, receiver, usage);
         }
         match (name.as_str(), form) {
             ("into", Form::Real) if self.facts.shapes.is_real(shape) => self.convert(receiver, false, span, written(call, span)),
             _ => self.other_method(call, receiver, shape, usage, span),
         }
+    }
+
+    /// Whether the value comes from some `Type::new`, and so is no float, whatever its methods are called.
+    fn is_constructed(&self, value: &Value<'a>) -> bool {
+        let origin = value.flow.place().filter(|place| place.steps.is_empty()).and_then(|place| self.slots[place.root.0].origin.as_ref());
+        origin.and_then(|path| path.segments.last()).is_some_and(|last| last.ident == "new")
     }
 
     /// Whether a passive receiver is the start of an iterator chain to take apart.
@@ -125,7 +134,12 @@ impl<'a> Lowerer<'a, '_> {
         // Integers have these too.
         let is_common = matches!(name.as_str(), "abs" | "min" | "max" | "clamp" | "signum" | "rem_euclid" | "div_euclid" | "midpoint");
         if !has_integer && (is_sure || self.facts.shapes.is_real(own) || floats.iter().any(|value| self.is_active(value))) {
-            return self.float_method(&name, values, span, written(call, span));
+            // Only a reference can take a user's method of this name, and a computed float is none.
+            let is_computed = matches!(super::expr::unwrapped(&call.receiver), Expr::Binary(_) | Expr::Lit(_) | Expr::Cast(_) | Expr::Unary(_));
+            if is_computed || !values.iter().any(|value| self.is_active(value)) {
+                return self.float_method(&name, values, span, written(call, span));
+            }
+            return self.float_method(&name, values, span, |codes| super::names::checked_float_method(&written(call, span)(codes), span));
         }
         if is_common && !has_integer {
             self.unify(own, shape);
@@ -153,7 +167,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn observer(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, span: Span) -> Result<Value<'a>> {
         let (name, is_seen) = (call.method.to_string(), !self.facts.shapes.is_unknown(receiver.flow.shape));
-        let is_count = matches!(name.as_str(), "len" | "capacity" | "nrows" | "ncols");
+        let is_count = matches!(name.as_str(), "len" | "capacity");
         let values = self.receiver_and_arguments(receiver, call)?;
         if !is_seen && !values.iter().any(|value| self.is_active(value)) {
             return self.host(values, "", shape, span, written(call, span));
@@ -230,8 +244,10 @@ impl<'a> Lowerer<'a, '_> {
                 self.replace(&receiver.flow, &new, code, span)
             }
             _ => {
-                let flow = receiver.flow.clone();
-                self.with_looking_arguments(call, receiver, flow, span)
+                let (flow, is_active) = (receiver.flow.clone(), self.is_active(&receiver));
+                let value = self.with_looking_arguments(call, receiver, flow, span)?;
+                let gains_active_error = !is_active && self.mentions_active(call.args.to_token_stream(), &self.env());
+                Ok(if gains_active_error { self.with_active_error(value) } else { value })
             }
         }
     }
@@ -250,7 +266,7 @@ impl<'a> Lowerer<'a, '_> {
         let values = self.receiver_and_arguments(receiver, call)?;
         let has_active_floats = |value: &Value<'a>| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape);
         match form {
-            Form::Derived(_) | Form::Matrix | Form::Unknown if values.iter().any(|value| self.is_active(value)) => {
+            Form::Derived(_) | Form::Unknown if values.iter().any(|value| self.is_active(value)) => {
                 return self.dispatch_method(call, values, shape, span);
             }
             _ if values.iter().any(has_active_floats) => return refuse(span, unknown_method(&name, &form)),
@@ -277,6 +293,9 @@ impl<'a> Lowerer<'a, '_> {
 }
 
 fn unknown_method(name: &str, receiver: &Form) -> String {
+    if matches!(name, "iter" | "iter_mut" | "into_iter" | "windows" | "chunks") {
+        return super::host::STORED_CLOSURE.to_owned();
+    }
     let advice = match (name, receiver) {
         ("to_bits" | "to_ne_bytes" | "to_le_bytes" | "to_be_bytes" | "to_string", _) => "its result cannot carry a derivative: compute with the float itself",
         (_, Form::Foreign) => "an active value cannot be kept in a cell, a map or a string: use a variable, an array or a `Vec`",

@@ -27,6 +27,7 @@ mod library;
 mod look;
 mod macros;
 mod method;
+mod names;
 mod pattern;
 mod place;
 mod prepare;
@@ -164,7 +165,7 @@ struct Lowerer<'a, 'f> {
 
 /// Lowers `function`, with the parameters marked in `inputs` active.
 pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &mut Oracle) -> Result<Lowered> {
-    let body = prepare::body(function, oracle);
+    let Some(body) = prepare::body(function, oracle) else { return refuse(function.name.span(), "a `cfg` is not decided yet") };
     let arena = typed_arena::Arena::new();
     let mut facts = Facts::default();
     for _ in 0..MOST_ROUNDS {

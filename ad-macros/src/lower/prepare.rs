@@ -6,20 +6,25 @@ use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Stmt};
 
-pub fn body(function: &Function, oracle: &mut Oracle) -> Block {
-    let mut body = function.body.clone();
-    Configure(oracle).visit_block_mut(&mut body);
-    body
+/// `None` until every predicate is answered: disabled code may name things that do not exist.
+pub fn body(function: &Function, oracle: &mut Oracle) -> Option<Block> {
+    let (mut body, mut configure) = (function.body.clone(), Configure { oracle, is_decided: true });
+    configure.visit_block_mut(&mut body);
+    configure.is_decided.then_some(body)
 }
 
-struct Configure<'o>(&'o mut Oracle);
+struct Configure<'o> {
+    oracle: &'o mut Oracle,
+    is_decided: bool,
+}
 
 impl Configure<'_> {
     /// Takes the attributes off: lowered code has nowhere to put them.
     fn is_enabled(&mut self, attributes: Option<&mut Vec<Attribute>>) -> bool {
         let attributes = attributes.map(std::mem::take).unwrap_or_default();
         let lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
-        let answers: Vec<Option<bool>> = lists.filter(|list| list.path.is_ident("cfg")).map(|list| self.0.cfg(&list.tokens)).collect();
+        let answers: Vec<Option<bool>> = lists.filter(|list| list.path.is_ident("cfg")).map(|list| self.oracle.cfg(&list.tokens)).collect();
+        self.is_decided &= !answers.contains(&None);
         !answers.contains(&Some(false))
     }
 

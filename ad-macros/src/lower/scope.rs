@@ -139,7 +139,7 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(id) = meant {
             match self.variable(id).map(|variable| variable.flow.link.clone()) {
                 Some(Link::Closure(closure)) => return Some(self.closure_code(&closure)),
-                Some(Link::Iterator(_)) => self.facts.changed |= self.facts.native_iterators.insert(self.bindings[id].key),
+                Some(Link::Iterator(_)) if self.errors.is_empty() => self.facts.changed |= self.facts.native_iterators.insert(self.bindings[id].key),
                 _ => {}
             }
             if let Some(renamed) = &self.bindings[id].renamed {
@@ -167,9 +167,7 @@ impl<'a> Lowerer<'a, '_> {
         let tokens = expr.to_token_stream();
         let mut names: HashMap<String, Option<Code>> = HashMap::new();
         for ident in variables(tokens.clone()) {
-            if !names.contains_key(&name_of(&ident)) {
-                names.insert(name_of(&ident), self.spelling(env, &ident));
-            }
+            names.entry(name_of(&ident)).or_insert_with(|| self.spelling(env, &ident));
         }
         let mut rename = Rename(names.into_iter().filter_map(|(name, code)| Some((name, code?))).collect());
         if rename.0.is_empty() {

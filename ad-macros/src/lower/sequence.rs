@@ -41,7 +41,6 @@ impl<'a> Lowerer<'a, '_> {
         match self.form(receiver.flow.shape) {
             _ if !is_known || name == "from_fn" || (iterates && !self.lifts_iterators) => false,
             Form::Sequence(_) => true,
-            Form::Matrix => matches!(name.as_str(), "iter" | "iter_mut" | "as_mut_slice" | "copy_from_slice"),
             // It may be anything, so it is taken for a sequence only where that is needed.
             _ => iterates || self.is_active(receiver) || self.mentions_active(call.args.to_token_stream(), &self.env()),
         }

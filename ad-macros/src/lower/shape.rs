@@ -19,7 +19,6 @@ impl Shape {
     pub const REAL: Self = Self(0);
     pub const DISCRETE: Self = Self(1);
     pub const FOREIGN: Self = Self(2);
-    pub const MATRIX: Self = Self(3);
 }
 
 #[derive(Clone)]
@@ -30,8 +29,6 @@ pub enum Type {
     Discrete,
     /// A type that is never differentiated, such as a string or a map.
     Foreign,
-    /// One of nalgebra's types.
-    Matrix,
     Sequence(Shape),
     /// A range, or another iterator.
     Iterator(Shape),
@@ -53,7 +50,7 @@ pub struct Shapes {
 
 impl Default for Shapes {
     fn default() -> Self {
-        let types = vec![Type::Real, Type::Discrete, Type::Foreign, Type::Matrix];
+        let types = vec![Type::Real, Type::Discrete, Type::Foreign];
         Self { parents: (0..types.len()).collect(), types, named: HashMap::new(), implications: Vec::new(), knowledge: 0 }
     }
 }
@@ -144,12 +141,13 @@ impl Shapes {
 
     /// Whether a value of this shape surely carries no derivative.
     pub fn is_floatless(&self, shape: Shape) -> bool {
-        self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Discrete | Type::Foreign))
+        // A `Result` may have floats in its `Err`, which has no shape.
+        !matches!(self.get(shape), Type::Wrapper(_)) && self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Discrete | Type::Foreign))
     }
 
     /// Whether a value of this shape surely has floats in it.
     pub fn has_floats(&self, shape: Shape) -> bool {
-        !self.all_leaves(shape, 0, |leaf| !matches!(leaf, Type::Real | Type::Derived(_) | Type::Matrix))
+        !self.all_leaves(shape, 0, |leaf| !matches!(leaf, Type::Real | Type::Derived(_)))
     }
 
     /// Whether a value of this shape surely can carry one.

@@ -218,6 +218,13 @@ impl<'a> Lowerer<'a, '_> {
         merge
     }
 
+    /// Makes a merge active because it may get an `Err` with active values.
+    pub(super) fn taint_merge(&mut self, merge: usize) {
+        if let Some(slot) = self.merges[merge].flow.place().map(|place| place.root) {
+            self.raise(slot, Level::Active);
+        }
+    }
+
     pub(super) fn usage(&self, merge: usize) -> Use<'a> {
         self.merges[merge].usage
     }

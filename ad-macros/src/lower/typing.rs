@@ -5,7 +5,7 @@ use super::shape::{Shape, Type as Form};
 use super::{Key, Lowerer};
 use crate::query::Answer;
 use crate::syntax::function::Function;
-use crate::syntax::types::{DISCRETE, Floats, Seen, is_nalgebra};
+use crate::syntax::types::{DISCRETE, Floats, Seen};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Ident, Path, Type, UseTree};
@@ -95,7 +95,6 @@ impl Lowerer<'_, '_> {
             Seen::Array(item, _) | Seen::Slice(item) | Seen::Vec(item) => Form::Sequence(self.shape_seen(item, floats, in_scope)),
             Seen::Wrapper(payload) => Form::Wrapper(self.shape_seen(payload, floats, in_scope)),
             Seen::Tuple(parts) => Form::Tuple(parts.into_iter().map(|part| self.shape_seen(part, floats, in_scope)).collect()),
-            Seen::Named(path) if path.segments.last().is_some_and(|last| is_nalgebra(&last.ident)) => return Shape::MATRIX,
             Seen::Named(_) | Seen::Unseen => Form::Unknown,
         };
         self.facts.shapes.make(form)
@@ -106,7 +105,6 @@ impl Lowerer<'_, '_> {
         let form = match self.ask(path) {
             Some(Answer::Derived(fields)) if fields.0.is_empty() => return Shape::FOREIGN,
             Some(Answer::Derived(fields)) => Form::Derived(fields),
-            _ if name.is_some_and(is_nalgebra) => return Shape::MATRIX,
             _ if name.is_some_and(|name| name == "Range" || name == "RangeInclusive") => {
                 Form::Iterator(self.facts.shapes.unknown())
             }

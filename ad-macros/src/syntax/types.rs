@@ -191,12 +191,3 @@ pub fn without_lifetimes(ty: &Type) -> Type {
     replace_lifetimes(&mut ty, |_| Some(syn::parse_quote!('static)));
     ty
 }
-
-/// Whether a type of this name is one of nalgebra's vectors, points or matrices.
-pub fn is_nalgebra(name: &Ident) -> bool {
-    let name = name.to_string();
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == 'x');
-    let sized = stem.len() < name.len() && matches!(stem, "Vector" | "RowVector" | "Point" | "Matri");
-    let general = ["SVector", "DVector", "RowSVector", "RowDVector", "SMatrix", "DMatrix", "OVector", "OMatrix"];
-    cfg!(feature = "nalgebra") && name != "Matrix" && (sized || general.contains(&name.as_str()))
-}

@@ -1,0 +1,78 @@
+//! Turns a user's trait method with a standard name into a compile error, where it would be chosen
+//! over the standard method that the compiler differentiates.
+//!
+//! Code that never runs calls the method again with one of these traits in scope. That is ambiguous
+//! exactly when the user's trait applies as well.
+
+use alloc::{boxed::Box, vec::Vec};
+
+macro_rules! float_names {
+    ($($name:ident)*; $($binary:ident)*; $($ternary:ident)*) => {
+        /// On a float itself the inherent method always wins, but on a reference a trait's does.
+        pub trait StandardFloatMethod {
+            $(fn $name(&self) {})*
+            $(fn $binary<A>(&self, _: A) {})*
+            $(fn $ternary<A, B>(&self, _: A, _: B) {})*
+        }
+    };
+}
+float_names! {
+    recip to_degrees to_radians fract next_up next_down abs sqrt cbrt exp exp2 exp_m1 ln ln_1p log2 log10 sin cos
+    sin_cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil round round_ties_even trunc signum;
+    powi powf rem_euclid div_euclid midpoint copysign max min abs_sub hypot log atan2;
+    mul_add clamp
+}
+
+impl StandardFloatMethod for f32 {}
+impl StandardFloatMethod for f64 {}
+
+/// What the methods of [`StandardSliceMethod`] return, and a user's do not.
+pub struct Standard;
+
+macro_rules! slice_names {
+    ($($name:ident)*) => {
+        /// A trait's method on a `Vec` or an array wins over that of the slice behind it.
+        pub trait StandardSliceMethod {
+            $(fn $name(&mut self) -> Standard { Standard })*
+        }
+    };
+}
+slice_names! {
+    iter iter_mut swap fill fill_with copy_from_slice clone_from_slice reverse rotate_left rotate_right sort_by
+    sort_unstable_by first last first_mut last_mut get get_mut split_at split_at_mut split_first split_last windows
+    chunks chunks_mut chunks_exact chunks_exact_mut to_vec concat
+}
+
+impl<T> StandardSliceMethod for Vec<T> {}
+impl<T, const N: usize> StandardSliceMethod for [T; N] {}
+impl StandardSliceMethod for Standard {}
+
+/// The owned type whose methods are tried first on a receiver of this type.
+pub trait SliceReceiver {
+    type Owner;
+}
+
+impl<T> SliceReceiver for [T] {
+    type Owner = Standard;
+}
+
+impl<T> SliceReceiver for Vec<T> {
+    type Owner = Self;
+}
+
+impl<T, const N: usize> SliceReceiver for [T; N] {
+    type Owner = Self;
+}
+
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        impl<S: SliceReceiver + ?Sized> SliceReceiver for $pointer {
+            type Owner = S::Owner;
+        }
+    )*};
+}
+pointers!(&S, &mut S, Box<S>);
+
+pub fn slice_owner<S: SliceReceiver + ?Sized>(_receiver: &S) -> S::Owner {
+    unreachable!("only the type of this call is used")
+}
