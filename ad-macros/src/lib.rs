@@ -14,6 +14,8 @@ mod ir;
 mod lower;
 mod query;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro::TokenStream;
 

@@ -5,6 +5,8 @@
 //! operations, and copies between the [`Place`]s where derivatives live.
 
 pub mod operations;
+#[cfg(test)]
+pub mod print;
 
 pub use operations::Operation;
 use proc_macro2::{Span, TokenStream};

@@ -1,0 +1,71 @@
+//! The stages on their own, outside rustc.
+
+use crate::analyse::Need;
+use crate::compile::{Kernel, kernel};
+use crate::query::Oracle;
+use crate::syntax::function::Function;
+use crate::syntax::options::Options;
+
+fn compile(source: &str) -> syn::Result<Kernel> {
+    let function = Function::new(syn::parse_str(source)?, Options::default(), 0, false)?;
+    let inputs: Vec<bool> = function.parameters.iter().map(|parameter| parameter.active).collect();
+    kernel(&function, &inputs, false, &mut Oracle::default())
+}
+
+fn printed(source: &str) -> String {
+    let mut text = String::new();
+    crate::ir::print::block(&compile(source).unwrap().program.body, 0, &mut text);
+    text
+}
+
+/// On a stack as large as rustc's, which the test harness's threads do not have.
+fn with_large_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(16 << 20).spawn(test).unwrap().join().unwrap();
+}
+
+#[test]
+fn passive_code_leaves_no_statements() {
+    let with = printed("fn f(x: f64, n: usize) -> f64 { for i in 0..n { log(i + 1); } x }");
+    assert_eq!(with, printed("fn f(x: f64, n: usize) -> f64 { x }"));
+}
+
+#[test]
+fn passive_arithmetic_is_followed_for_rounding_only() {
+    let text = printed("fn f(x: f64) -> f64 { x * (1.0 / 3.0) }");
+    assert!(text.contains("= /(_, _)") && text.contains("= *(v0, ~v"), "{text}");
+}
+
+#[test]
+fn a_loop_makes_a_variable_active_from_its_first_iteration() {
+    let source = "fn f(x: f64) -> f64 { let (mut a, mut b) = (1.0, 1.0); for _ in 0..3 { b = a.sin(); a = x; } b }";
+    let text = printed(source);
+    assert!(text.contains("= sin(v"), "{text}");
+}
+
+#[test]
+fn only_what_a_partial_reads_is_kept() {
+    let kept = |source| compile(source).unwrap().plan.needs.iter().filter(|need| **need == Need::Always).count();
+    assert_eq!(kept("fn f(x: f64, y: f64) -> f64 { x + y - 3.0 * x }"), 0);
+    assert_eq!(kept("fn f(x: f64, y: f64) -> f64 { let _unused = x.sin(); (x * y).exp() }"), 3);
+}
+
+#[test]
+fn long_chains_are_not_nesting() {
+    with_large_stack(|| {
+        let sum = printed(&format!("fn f(x: f64) -> f64 {{ x{} }}", " + x".repeat(2000)));
+        assert_eq!(sum.matches("= +(").count(), 2000);
+        let calls = printed(&format!("fn f(x: f64) -> f64 {{ x{} }}", ".sin()".repeat(500)));
+        assert_eq!(calls.matches("= sin(").count(), 500);
+        let arms = printed(&format!("fn f(x: f64) -> f64 {{ {} {{ x }} }}", "if x < 1.0 { x * x } else ".repeat(300)));
+        assert_eq!(arms.matches("= *(").count(), 300);
+    });
+}
+
+#[test]
+fn closures_that_double_meet_the_limit() {
+    with_large_stack(|| {
+        let closures: String = (1..40).map(|n| format!("let c{n} = |v: f64| c{0}(c{0}(v));", n - 1)).collect();
+        let error = compile(&format!("fn f(x: f64) -> f64 {{ let c0 = |v: f64| v * v; {closures} c39(x) }}")).err();
+        assert!(error.unwrap().to_string().contains("10000 times"));
+    });
+}
