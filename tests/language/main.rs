@@ -1,0 +1,19 @@
+//! The accepted language: one short function for each construct, against an independent answer.
+
+#[macro_use]
+mod harness;
+
+mod algorithms;
+mod bindings;
+mod calls;
+mod closures;
+mod control_flow;
+mod interface;
+mod iterators;
+mod methods;
+mod mutation;
+mod options_and_results;
+mod pass_through;
+mod pedantic;
+mod structs;
+mod values;

@@ -1,0 +1,173 @@
+//! Structs with `#[derive(Differentiable)]`.
+
+use ad_runtime::{Differentiable, differentiate};
+
+#[derive(Clone, Copy, Differentiable)]
+struct Point {
+    x: f64,
+    y: f64,
+}
+
+#[derive(Clone, Differentiable)]
+struct Model {
+    name: String,
+    degree: i32,
+    origin: Point,
+    weights: Vec<f64>,
+}
+
+#[derive(Differentiable)]
+struct Metres(f64);
+
+fn model() -> Model {
+    Model { name: "fit".to_owned(), degree: 2, origin: Point { x: 3.0, y: 1.0 }, weights: vec![5.0, 7.0] }
+}
+
+#[test]
+fn the_gradient_has_the_same_fields() {
+    #[differentiate(wrt(p))]
+    fn f(p: Point) -> f64 {
+        p.x * p.x * p.y
+    }
+    let (value, mut gradient) = f_grad(Point { x: 2.0, y: 3.0 });
+    assert_eq!((value, gradient.x, gradient.y), (12.0, 12.0, 4.0));
+    assert_eq!(f_grad_into(Point { x: 1.0, y: 5.0 }, &mut gradient), 5.0);
+    assert_eq!((gradient.x, gradient.y), (10.0, 1.0));
+}
+
+#[test]
+fn nested_and_passive_fields() {
+    #[differentiate(wrt(m))]
+    fn f(m: &Model) -> f64 {
+        m.origin.x.powi(m.degree) * m.weights[1] + m.name.len() as f64
+    }
+    let (value, gradient) = f_grad(&model());
+    assert_eq!((value, gradient.origin.x, gradient.origin.y), (66.0, 42.0, 0.0));
+    assert_eq!(gradient.weights, [0.0, 9.0]);
+}
+
+#[test]
+fn a_struct_outside_wrt_is_passive() {
+    #[differentiate]
+    fn f(x: f64, m: &Model) -> f64 {
+        x * m.weights[0]
+    }
+    assert_eq!(f_grad(2.0, &model()), (10.0, 5.0));
+}
+
+#[test]
+fn a_slice_of_structs() {
+    #[differentiate(wrt(path))]
+    fn f(path: &[Point]) -> f64 {
+        path.windows(2).map(|w| w[0].x * w[1].y - w[1].x * w[0].y).sum()
+    }
+    let (value, gradient) = f_grad(&[Point { x: 2.0, y: 3.0 }, Point { x: 5.0, y: 7.0 }]);
+    let slopes: Vec<_> = gradient.iter().map(|p| (p.x, p.y)).collect();
+    assert_eq!((value, slopes), (-1.0, vec![(7.0, -5.0), (-3.0, 2.0)]));
+}
+
+#[test]
+fn literals_and_field_writes() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let mut p = Point { x, y: x * y };
+        let before = p;
+        p.x *= p.y;
+        p.y = p.x.sin();
+        p.x * p.y + before.x
+    }
+    check_pair!();
+}
+
+#[test]
+fn update_syntax() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let p = Point { x, y };
+        let q = Point { x: x * y, ..p };
+        q.x * q.y + p.x
+    }
+    check_pair!();
+}
+
+#[test]
+fn patterns() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let p = Point { x: x * y, y };
+        let Point { x: a, .. } = p;
+        let Point { y: b, .. } = &p;
+        a * b
+    }
+    check_pair!();
+}
+
+#[test]
+fn tuple_structs() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let length = Metres(x * y);
+        let Metres(inner) = length;
+        inner * length.0
+    }
+    check_pair!();
+}
+
+#[test]
+fn an_active_value_stored_in_a_passive_struct() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let mut m = model();
+        m.weights.push(x * y);
+        m.origin.y *= x;
+        let copy = m.clone();
+        m.weights[2] = 1.0;
+        copy.weights[2] * copy.origin.y + m.weights[2]
+    }
+    check_pair!();
+}
+
+#[test]
+fn a_vec_of_structs() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut points = Vec::new();
+        for pair in x.windows(2) {
+            points.push(Point { x: pair[0], y: pair[1] });
+        }
+        for p in &mut points {
+            p.x *= p.y;
+        }
+        points.iter().map(|p| p.x * p.y).sum()
+    }
+    check_slice!();
+}
+
+#[test]
+fn through_calls() {
+    #[differentiate]
+    fn turned(p: &Point, angle: f64) -> Point {
+        let (sin, cos) = angle.sin_cos();
+        Point { x: cos * p.x - sin * p.y, y: sin * p.x + cos * p.y }
+    }
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        turned(&turned(&Point { x, y }, x), y).x
+    }
+    check_pair!();
+}
+
+#[test]
+fn a_generic_struct() {
+    #[derive(Differentiable)]
+    struct Pair<T> {
+        left: T,
+        right: T,
+    }
+    #[differentiate(wrt(p))]
+    fn f(p: &Pair<f32>) -> f32 {
+        p.left * p.right
+    }
+    let (value, gradient) = f_grad(&Pair { left: 2.0, right: 3.0 });
+    assert_eq!((value, gradient.left, gradient.right), (6.0, 3.0, 2.0));
+}
