@@ -29,21 +29,9 @@ fn main() {
     let estimates = single::currents_err(point.map(|input| input as f32));
     let observed = [0, 1].map(observed_errors);
     heading("Rounding error in f32 (A)");
-    row(
-        "estimated bound (absolute)",
-        estimates.map(|e| e.absolute.into()),
-    );
-    row(
-        "observed largest error",
-        observed.map(|(_, largest)| largest),
-    );
-    row(
-        "estimated spread (probabilistic)",
-        estimates.map(|e| e.probabilistic.into()),
-    );
-    row(
-        "observed standard deviation",
-        observed.map(|(spread, _)| spread),
-    );
+    row("estimated bound (absolute)", estimates.map(|e| e.absolute.into()));
+    row("observed largest error", observed.map(|(_, largest)| largest));
+    row("estimated spread (probabilistic)", estimates.map(|e| e.probabilistic.into()));
+    row("observed standard deviation", observed.map(|(spread, _)| spread));
     println!("\nObserved: f32 against f64, at 1,000 values of VBE within ±1e-4.");
 }

@@ -8,10 +8,7 @@ use transistor::{current, current_grad, double, observed_errors, operating_point
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, tolerance: f64) {
-    assert!(
-        (found - expected).abs() <= tolerance * expected.abs(),
-        "found {found:e}, expected {expected:e}"
-    );
+    assert!((found - expected).abs() <= tolerance * expected.abs(), "found {found:e}, expected {expected:e}");
 }
 
 fn estimates() -> [Estimate<f32>; 2] {
@@ -21,18 +18,12 @@ fn estimates() -> [Estimate<f32>; 2] {
 #[test]
 fn values_in_double_precision() {
     let point = operating_point();
-    for (which, expected) in [-1.0484998242507553e-4, -5.137700138828692e-3]
-        .into_iter()
-        .enumerate()
-    {
+    for (which, expected) in [-1.0484998242507553e-4, -5.137700138828692e-3].into_iter().enumerate() {
         let plain = double::currents(point)[which];
         // The last digit of `exp` depends on the platform.
         assert_close(plain, expected, 1e-15);
         assert_eq!(current_grad(point, which).0.to_bits(), plain.to_bits());
-        assert_eq!(
-            double::currents_err(point)[which].value.to_bits(),
-            plain.to_bits()
-        );
+        assert_eq!(double::currents_err(point)[which].value.to_bits(), plain.to_bits());
     }
 }
 
@@ -54,15 +45,9 @@ fn probabilistic_estimates_in_single_precision() {
 fn estimates_cover_the_observed_errors_within_a_factor_of_three() {
     for (which, estimate) in estimates().into_iter().enumerate() {
         let (spread, largest) = observed_errors(which);
-        for (estimated, observed) in [
-            (estimate.probabilistic, spread),
-            (estimate.absolute, largest),
-        ] {
+        for (estimated, observed) in [(estimate.probabilistic, spread), (estimate.absolute, largest)] {
             let ratio = f64::from(estimated) / observed;
-            assert!(
-                (1.0..3.0).contains(&ratio),
-                "{estimated:e} for {observed:e}"
-            );
+            assert!((1.0..3.0).contains(&ratio), "{estimated:e} for {observed:e}");
         }
     }
 }
@@ -82,10 +67,7 @@ fn gradients_agree_with_differences() {
             // difference is off by about 1e-15 / 1e-6 of the value.
             let difference = (scaled(1.0 + 1e-6) - scaled(1.0 - 1e-6)) / 2e-6;
             let error = (slope * point[input] - difference).abs();
-            assert!(
-                error <= 1e-7 * value.abs(),
-                "current {which}, input {input}"
-            );
+            assert!(error <= 1e-7 * value.abs(), "current {which}, input {input}");
         }
     }
 }

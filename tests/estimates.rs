@@ -35,16 +35,9 @@ fn check_errors<T: Float>(estimate: Estimate<T>, value: T, errors: &[f64], toler
     let norm = errors.iter().copied().fold(0.0, f64::hypot);
     for (name, found, expected) in [
         ("absolute", estimate.absolute.into(), absolute),
-        (
-            "probabilistic",
-            estimate.probabilistic.into(),
-            norm / 3f64.sqrt(),
-        ),
+        ("probabilistic", estimate.probabilistic.into(), norm / 3f64.sqrt()),
     ] {
-        assert!(
-            (found - expected).abs() <= tolerance * expected,
-            "{name} is {found:e}, expected {expected:e}"
-        );
+        assert!((found - expected).abs() <= tolerance * expected, "{name} is {found:e}, expected {expected:e}");
     }
 }
 
@@ -64,11 +57,7 @@ fn a_scalar_in_single_precision() {
     fn f(x: f32, y: f32) -> f32 {
         x / y - x
     }
-    check(
-        f_err(1.25, 3.0),
-        f(1.25, 3.0),
-        &[1.25 / 3.0, 1.25 / 3.0 - 1.25],
-    );
+    check(f_err(1.25, 3.0), f(1.25, 3.0), &[1.25 / 3.0, 1.25 / 3.0 - 1.25]);
 }
 
 #[test]
@@ -91,11 +80,7 @@ fn a_loop_is_charged_for_each_trip() {
         }
         sum
     }
-    check(
-        f_err(&[1.0, 2.0, -7.0, 9.0]),
-        f(&[1.0, 2.0, -7.0, 9.0]),
-        &[3.0, -4.0, 5.0],
-    );
+    check(f_err(&[1.0, 2.0, -7.0, 9.0]), f(&[1.0, 2.0, -7.0, 9.0]), &[3.0, -4.0, 5.0]);
 }
 
 #[test]
@@ -211,17 +196,7 @@ fn exact_operations_add_nothing_and_pass_errors_on() {
     #[differentiate]
     fn f(x: f64, y: f64) -> [f64; 9] {
         let p = x * y;
-        [
-            -p,
-            p.abs(),
-            p.min(x),
-            p.clamp(-5.0, 5.0),
-            p.fract(),
-            p % 0.3,
-            2.0 * p,
-            p / -4.0,
-            p * 0.5,
-        ]
+        [-p, p.abs(), p.min(x), p.clamp(-5.0, 5.0), p.fract(), p % 0.3, 2.0 * p, p / -4.0, p * 0.5]
     }
     let slopes = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 0.25, 0.5];
     for ((estimate, value), slope) in f_err(X, Y).into_iter().zip(f(X, Y)).zip(slopes) {

@@ -52,11 +52,7 @@ fn run(name: &str, programs: &[Program], report: &str) -> Vec<Vec<f64>> {
     );
     fs::create_dir_all(folder.join("src")).unwrap();
     fs::write(folder.join("Cargo.toml"), manifest).unwrap();
-    fs::write(
-        folder.join("src/main.rs"),
-        format!("{modules}fn main() {{\n{calls}}}\n"),
-    )
-    .unwrap();
+    fs::write(folder.join("src/main.rs"), format!("{modules}fn main() {{\n{calls}}}\n")).unwrap();
     // The workspace's versions are downloaded already, so the build needs no network.
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
 
@@ -66,15 +62,8 @@ fn run(name: &str, programs: &[Program], report: &str) -> Vec<Vec<f64>> {
         .current_dir(&folder)
         .output()
         .expect("cargo starts");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    let reports: Vec<_> = String::from_utf8_lossy(&output.stdout)
-        .lines()
-        .map(numbers)
-        .collect();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let reports: Vec<_> = String::from_utf8_lossy(&output.stdout).lines().map(numbers).collect();
     assert_eq!(reports.len(), programs.len());
     reports
 }
@@ -83,24 +72,14 @@ fn run(name: &str, programs: &[Program], report: &str) -> Vec<Vec<f64>> {
 #[ignore = "needs pitfalls.tsv in the folder that AD_DATA_DIR names"]
 fn faults_of_other_tools_are_not_repeated() {
     let table = read_data("pitfalls.tsv");
-    let rows: Vec<[&str; 4]> = table
-        .lines()
-        .skip(1)
-        .map(|line| line.split('\t').collect::<Vec<_>>().try_into().expect(line))
-        .collect();
+    let rows: Vec<[&str; 4]> =
+        table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>().try_into().expect(line)).collect();
     assert_eq!(rows.len(), 35);
     let programs: Vec<Program> = rows
         .iter()
-        .map(|[_, function, point, _]| Program {
-            function: function.to_string(),
-            point: numbers(point),
-        })
+        .map(|[_, function, point, _]| Program { function: function.to_string(), point: numbers(point) })
         .collect();
-    let reports = run(
-        "pitfalls",
-        &programs,
-        "{ let (y, g) = f_grad(x); [vec![f(x), y], g].concat() }",
-    );
+    let reports = run("pitfalls", &programs, "{ let (y, g) = f_grad(x); [vec![f(x), y], g].concat() }");
 
     let mut failures = Vec::new();
     for ([fault, .., expected], report) in rows.iter().zip(&reports) {
@@ -112,9 +91,7 @@ fn faults_of_other_tools_are_not_repeated() {
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * b.abs();
         let expected = numbers(expected);
         if gradient.len() != expected.len() || !gradient.iter().zip(&expected).all(is_close) {
-            failures.push(format!(
-                "{fault}: gradient {gradient:?}, expected {expected:?}"
-            ));
+            failures.push(format!("{fault}: gradient {gradient:?}, expected {expected:?}"));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
@@ -134,9 +111,7 @@ fn true_error(value: f64, exact: &str) -> f64 {
     let nearest: f64 = exact.parse().expect(exact);
     let (mantissa, exponent) = exact.split_once('e').unwrap_or((exact, "0"));
     let exponent: isize = exponent.parse().expect(exact);
-    let places = mantissa
-        .split_once('.')
-        .map_or(0, |(_, fraction)| fraction.len());
+    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
     let places = places.checked_add_signed(-exponent).expect(exact);
     let digits = |decimal: &str| decimal.replace('.', "").parse::<i128>().expect(decimal);
     let remainder = digits(mantissa) - digits(&format!("{nearest:.places$}"));
@@ -165,30 +140,21 @@ fn absolute_covers_the_true_error_on_fpbench() {
             point: numbers(field(object, "x")),
         })
         .collect();
-    let reports = run(
-        "fpbench",
-        &programs,
-        "{ let e = f_err(x); [f(x), e.value, e.absolute] }",
-    );
+    let reports = run("fpbench", &programs, "{ let e = f_err(x); [f(x), e.value, e.absolute] }");
 
     let mut failures = Vec::new();
     for (object, report) in objects.iter().zip(&reports) {
-        let (name, plain, value, absolute) =
-            (field(object, "name"), report[0], report[1], report[2]);
+        let (name, plain, value, absolute) = (field(object, "name"), report[0], report[1], report[2]);
         if value.to_bits() != plain.to_bits() {
             failures.push(format!("{name}: value {value:?}, expected {plain:?}"));
         }
         // A huge estimate would cover anything. The set's own charges exact operations too, so
         // ours can exceed it only by rounding.
-        let (_, rest) = object
-            .split_once("\"estimate_charging_every_operation\":")
-            .expect(name);
+        let (_, rest) = object.split_once("\"estimate_charging_every_operation\":").expect(name);
         let ceiling = numbers(rest.split([',', '}']).next().unwrap())[0] * (1.0 + 1e-6);
         let error = true_error(value, field(object, "exact"));
         if !(error..=ceiling).contains(&absolute) {
-            failures.push(format!(
-                "{name}: absolute {absolute:e} is not in {error:e}..={ceiling:e}"
-            ));
+            failures.push(format!("{name}: absolute {absolute:e} is not in {error:e}..={ceiling:e}"));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));

@@ -77,18 +77,11 @@ impl Form {
     fn check(&self, point: &[f64], slopes: &[f64]) -> Answer {
         let (answer, text) = ((self.run)(point), self.text);
         for value in answer.companion_values {
-            assert_eq!(
-                value.to_bits(),
-                answer.plain.to_bits(),
-                "{text} at {point:?}"
-            );
+            assert_eq!(value.to_bits(), answer.plain.to_bits(), "{text} at {point:?}");
         }
         for found in [&answer.gradient, &answer.buffers] {
             let agree = found.iter().zip(slopes).all(|(&a, &b)| self.is_close(a, b));
-            assert!(
-                agree && found.len() == slopes.len(),
-                "{text} at {point:?}: found {found:?}, expected {slopes:?}"
-            );
+            assert!(agree && found.len() == slopes.len(), "{text} at {point:?}: found {found:?}, expected {slopes:?}");
         }
         answer
     }
@@ -103,9 +96,7 @@ impl Rule {
     fn check_ordinary(&self, point: &[f64], roundings: f64) {
         let slopes = (self.slopes)(point);
         for form in self.forms() {
-            let Answer {
-                plain, absolute, ..
-            } = form.check(point, &slopes);
+            let Answer { plain, absolute, .. } = form.check(point, &slopes);
             let expected = roundings * form.epsilon / 2.0 * plain.abs();
             assert!(
                 form.is_close(absolute, expected),
@@ -174,13 +165,7 @@ macro_rules! methods {
 const ANY: [[f64; 1]; 4] = [[-2.625], [-0.375], [0.75], [3.25]];
 const POSITIVE: [[f64; 1]; 3] = [[0.125], [1.75], [40.5]];
 const BELOW_ONE: [[f64; 1]; 3] = [[-0.75], [0.125], [0.875]];
-const PAIRS: [[f64; 2]; 5] = [
-    [2.75, 0.625],
-    [-2.75, 0.625],
-    [5.5, -1.25],
-    [-0.375, -1.75],
-    [0.75, 3.5],
-];
+const PAIRS: [[f64; 2]; 5] = [[2.75, 0.625], [-2.75, 0.625], [5.5, -1.25], [-0.375, -1.75], [0.75, 3.5]];
 const POSITIVE_PAIRS: [[f64; 2]; 3] = [[2.75, 0.625], [0.375, 3.5], [1.5, 2.0]];
 const TRIPLES: [[f64; 3]; 3] = [[-2.5, -1.25, 3.0], [0.75, -1.25, 3.0], [4.5, 0.5, 3.0]];
 

@@ -61,10 +61,7 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
     let inputs: Vec<_> = program.parameters.iter().filter(|p| is_input(p)).collect();
     let each_input = |text: &dyn Fn(&Variable, String) -> String| -> String {
         let gradient = |input: &Variable| format!("d_{}", input.name);
-        inputs
-            .iter()
-            .map(|input| text(input, gradient(input)))
-            .collect()
+        inputs.iter().map(|input| text(input, gradient(input))).collect()
     };
     let gradient = each_input(&|input, name| format!("widen({}), ", floats(input.shape, &name)));
     let answer = format!("Answer::gradient(result.into(), &[{gradient}])");
@@ -77,20 +74,16 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
             format!("{call}let (result, ({names})) = result;\n{answer}")
         }),
         // A struct's gradient has a type that the interface does not name.
-        Mode::GradientInto => {
-            (is_scalar && !inputs.iter().any(|p| p.shape.is_record())).then(|| {
-                let stale = each_input(&|input, name| {
-                    let junk = format!("7.0_{}", input.precision.name());
-                    format!("let mut {name} = {};\n", value(input.shape, &junk))
-                });
-                let buffers = each_input(&|_, name| format!("&mut {name}, "));
-                format!("{stale}{}{answer}", call(program, "f_grad_into", &buffers))
-            })
-        }
+        Mode::GradientInto => (is_scalar && !inputs.iter().any(|p| p.shape.is_record())).then(|| {
+            let stale = each_input(&|input, name| {
+                let junk = format!("7.0_{}", input.precision.name());
+                format!("let mut {name} = {};\n", value(input.shape, &junk))
+            });
+            let buffers = each_input(&|_, name| format!("&mut {name}, "));
+            format!("{stale}{}{answer}", call(program, "f_grad_into", &buffers))
+        }),
         Mode::Estimate => {
-            let estimates = program
-                .output
-                .map_or("&result".into(), |s| floats(s, "result"));
+            let estimates = program.output.map_or("&result".into(), |s| floats(s, "result"));
             let filled = match program.output {
                 Some(_) => "None".into(),
                 None => format!("Some(widen({}))", result_floats(program)),
@@ -120,11 +113,7 @@ fn call(program: &Program, function: &str, more_arguments: &str) -> String {
             arguments += "log, ";
             continue;
         }
-        let activity = if is_input(parameter) {
-            "active"
-        } else {
-            "passive"
-        };
+        let activity = if is_input(parameter) { "active" } else { "passive" };
         let float = format!("{}::{activity}(point)", parameter.precision.name());
         statements += &format!("let mut {name} = {};\n", value(parameter.shape, &float));
         arguments += &format!("{}{name}, ", parameter.reference());
@@ -164,12 +153,7 @@ fn floats(shape: Shape, name: &str) -> String {
         Shape::Optional => format!("{name}.as_slice()"),
         Shape::Body => format!("&[{}]", body(name)),
         Shape::Link => format!("&[{name}.0, {}]", body(&format!("{name}.1"))),
-        Shape::Bundle
-        | Shape::Bodies
-        | Shape::Count
-        | Shape::Flag
-        | Shape::Closure
-        | Shape::Log => {
+        Shape::Bundle | Shape::Bodies | Shape::Count | Shape::Flag | Shape::Closure | Shape::Log => {
             unreachable!("{shape:?} is neither an input nor a result")
         }
     }

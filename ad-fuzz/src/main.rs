@@ -40,15 +40,8 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Request, String>
             _ => return Err(format!("unknown option {option}")),
         }
     }
-    let end = from
-        .checked_add(count)
-        .ok_or("the last seed does not fit in 64 bits")?;
-    Ok(request(Campaign {
-        seeds: from..end,
-        target,
-        jobs,
-        shrink,
-    }))
+    let end = from.checked_add(count).ok_or("the last seed does not fit in 64 bits")?;
+    Ok(request(Campaign { seeds: from..end, target, jobs, shrink }))
 }
 
 fn main() -> ExitCode {

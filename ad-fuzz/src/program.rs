@@ -110,11 +110,7 @@ impl Variable {
 
     /// The pattern that binds it.
     pub fn binding(&self) -> String {
-        let prefix = if self.mutable && !self.borrowed {
-            "mut "
-        } else {
-            ""
-        };
+        let prefix = if self.mutable && !self.borrowed { "mut " } else { "" };
         format!("{prefix}{}", self.name)
     }
 

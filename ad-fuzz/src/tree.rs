@@ -63,11 +63,7 @@ pub struct Node {
 
 impl Node {
     pub fn new(role: Role, template: impl Into<String>, children: Vec<Node>) -> Self {
-        Self {
-            role,
-            template: template.into(),
-            children,
-        }
+        Self { role, template: template.into(), children }
     }
 
     pub fn text(text: impl Into<String>) -> Self {
@@ -166,9 +162,6 @@ mod tests {
         let literal = Node::literal(Precision::Single, "-1.5");
         let scaled = Node::new(Role::Other, "@0~ * 2.0~`.scale(2.0)`", vec![literal]);
         assert_eq!(scaled.print(Dialect::Plain), "(-1.5_f32) * 2.0\n");
-        assert_eq!(
-            scaled.print(Dialect::Oracle),
-            "f32::exact(-1.5).scale(2.0)\n"
-        );
+        assert_eq!(scaled.print(Dialect::Oracle), "f32::exact(-1.5).scale(2.0)\n");
     }
 }

@@ -7,12 +7,7 @@ use ad_fuzz::{Campaign, Summary, Target};
 
 fn run(target: Target, seeds: Range<u64>) -> Summary {
     let jobs = thread::available_parallelism().map_or(1, usize::from);
-    let campaign = Campaign {
-        seeds,
-        target,
-        jobs,
-        shrink: 1,
-    };
+    let campaign = Campaign { seeds, target, jobs, shrink: 1 };
     let summary = campaign.run(&|_| {}).expect("cargo and rustc run");
     assert!(summary.failed() == 0, "\n{summary}");
     summary

@@ -6,7 +6,7 @@ use crate::ir::Program;
 use crate::lower::{self, Lowered};
 use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
 use crate::syntax::function::{Function, Parameter};
-use crate::syntax::options::Options;
+use crate::syntax::options::{Options, OwnRule};
 use crate::syntax::types::Seen;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -33,14 +33,20 @@ pub fn resume(input: TokenStream) -> TokenStream {
         let is_method = input.parse::<LitBool>()?.value;
         Function::new(input.parse()?, options, id, is_method)
     };
-    let resumed = Oracle::parse_resumption.parse2(input).and_then(|(oracle, request)| {
-        Ok(kernels(&parse_request.parse2(request.clone())?, &request, oracle))
-    });
+    let resumed = Oracle::parse_resumption
+        .parse2(input)
+        .and_then(|(oracle, request)| Ok(kernels(&parse_request.parse2(request.clone())?, &request, oracle)));
     resumed.unwrap_or_else(Error::into_compile_error)
 }
 
 /// The function's kernels, or the questions that must be answered first.
 pub fn kernels(function: &Function, request: &TokenStream, mut oracle: Oracle) -> TokenStream {
+    if let Some(rule) = &function.options.rule {
+        return match check_rule(function, rule) {
+            Ok(()) => emit::own_rule(function, rule),
+            Err(error) => emit::stubs(function, error),
+        };
+    }
     let compiled = compile(function, &mut oracle);
     if oracle.count() > MOST_QUESTIONS {
         let message = format!(
@@ -57,11 +63,27 @@ pub fn kernels(function: &Function, request: &TokenStream, mut oracle: Oracle) -
     }
 }
 
+fn check_rule(function: &Function, rule: &OwnRule) -> Result<()> {
+    let mutable =
+        function.parameters.iter().find(|parameter| function.floats().mutable_target(&parameter.ty).is_some());
+    match (mutable, rule) {
+        (Some(parameter), _) => Err(Error::new_spanned(
+            &parameter.ty,
+            "a function with its own rule cannot take a `&mut`; return the values instead",
+        )),
+        (None, OwnRule::Derivative(path)) if !function.has_gradient() => {
+            Err(Error::new_spanned(path, "`derivative` needs a result that is one float; use `pullback = ..`"))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The kernel of the function's own companions, and the one for its callers if that is another.
 fn compile(function: &Function, oracle: &mut Oracle) -> Result<(Kernel, Option<Kernel>)> {
     let required: Vec<bool> = function.parameters.iter().map(|parameter| parameter.active).collect();
-    let optional: Vec<usize> =
-        (0..required.len()).filter(|&i| !required[i] && may_be_active(function, &function.parameters[i], oracle)).collect();
+    let optional: Vec<usize> = (0..required.len())
+        .filter(|&i| !required[i] && may_be_active(function, &function.parameters[i], oracle))
+        .collect();
     let own = kernel(function, &required, false, oracle)?;
 
     // A caller gets derivatives through every other parameter too, as far as that cannot break the
@@ -101,7 +123,8 @@ fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle
             true
         }
         Seen::Named(path) => {
-            let answer = lower::importable(function, path).map(|names| oracle.item(&names, path.leading_colon.is_some(), &[]));
+            let answer =
+                lower::importable(function, path).map(|names| oracle.item(&names, path.leading_colon.is_some(), &[]));
             match answer {
                 Some(Some(Answer::Derived(fields))) if fields.0.is_empty() => true,
                 // Hoping for the best brings up the questions that would otherwise take another round.

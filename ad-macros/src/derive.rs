@@ -16,16 +16,21 @@ pub fn derive(input: TokenStream) -> TokenStream {
 
 fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let written = input.attrs.iter().find(|attribute| attribute.path().is_ident("differentiable"));
-    let runtime = written.map_or_else(|| Ok(Options::default()), |attribute| attribute.parse_args::<Options>())?.runtime();
+    let runtime =
+        written.map_or_else(|| Ok(Options::default()), |attribute| attribute.parse_args::<Options>())?.runtime();
     let (fields, impls) = match &input.data {
         Data::Struct(data) if !data.fields.is_empty() => {
-            let named = data.fields.members().zip(&data.fields).map(|(member, field)| (member_name(&member), field.ty.clone()));
+            let named =
+                data.fields.members().zip(&data.fields).map(|(member, field)| (member_name(&member), field.ty.clone()));
             (named.collect(), structure(input, &data.fields))
         }
-        Data::Union(_) => return Err(Error::new_spanned(&input.ident, "a union cannot be differentiated; use a struct")),
+        Data::Union(_) => {
+            return Err(Error::new_spanned(&input.ident, "a union cannot be differentiated; use a struct"));
+        }
         _ => (Vec::new(), passive(input)),
     };
-    let (answer, quiet) = (answering_macro(&input.ident, &input.vis, unique_id(&input.ident, input), &Fields(fields)), quiet());
+    let (answer, quiet) =
+        (answering_macro(&input.ident, &input.vis, unique_id(&input.ident, input), &Fields(fields)), quiet());
     Ok(quote!(#answer #quiet const _: () = { use #runtime::__private as __ad; use __ad::Otherwise as _; #impls };))
 }
 
@@ -50,7 +55,9 @@ fn passive(input: &DeriveInput) -> TokenStream {
 
 /// The trait through which a field is seen as itself or as `()`. rustc decides, where it can.
 fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
-    let is_generic = |name: &str| input.generics.type_params().any(|p| p.ident == name) || input.generics.const_params().any(|p| p.ident == name);
+    let is_generic = |name: &str| {
+        input.generics.type_params().any(|p| p.ident == name) || input.generics.const_params().any(|p| p.ident == name)
+    };
     let probed = without_lifetimes(ty);
     match (Floats(&[]).is_floatless(ty), any_ident(ty.to_token_stream(), &is_generic)) {
         (true, true) => quote!(__ad::Member<false>),
@@ -62,14 +69,16 @@ fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
 fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
     let name = &input.ident;
     let (gradient, estimates) = (format_ident!("{name}Gradient"), format_ident!("{name}Estimates"));
-    let (members, views): (Vec<Member>, Vec<TokenStream>) = (fields.members().collect(), fields.iter().map(|field| view(input, &field.ty)).collect());
+    let (members, views): (Vec<Member>, Vec<TokenStream>) =
+        (fields.members().collect(), fields.iter().map(|field| view(input, &field.ty)).collect());
     let mut generics = input.generics.clone();
     for parameter in input.generics.type_params().map(|parameter| &parameter.ident) {
         generics.make_where_clause().predicates.push(syn::parse_quote!(#parameter: __ad::Real));
     }
     let (parameters, arguments, clause) = generics.split_for_impl();
     let mut owned = generics.clone();
-    owned.params = owned.params.into_iter().filter(|parameter| !matches!(parameter, GenericParam::Lifetime(_))).collect();
+    owned.params =
+        owned.params.into_iter().filter(|parameter| !matches!(parameter, GenericParam::Lifetime(_))).collect();
     let (owned_parameters, owned_arguments, _) = owned.split_for_impl();
 
     let mirrored = |kind: TokenStream| -> Vec<TokenStream> {
@@ -77,16 +86,22 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         types.zip(&views).map(|(ty, view)| quote!(<<#ty as #view>::Viewed as __ad::Differentiable>::#kind)).collect()
     };
     let declare = |name: &Ident, types: &[TokenStream]| {
-        let (visibilities, names) = (fields.iter().map(|field| &field.vis), fields.iter().flat_map(|field| &field.ident));
+        let (visibilities, names) =
+            (fields.iter().map(|field| &field.vis), fields.iter().flat_map(|field| &field.ident));
         match fields {
-            syn::Fields::Named(_) => quote!(pub struct #name #owned_parameters #clause { #(#visibilities #names: #types),* }),
+            syn::Fields::Named(_) => {
+                quote!(pub struct #name #owned_parameters #clause { #(#visibilities #names: #types),* })
+            }
             _ => quote!(pub struct #name #owned_parameters (#(#visibilities #types),*) #clause;),
         }
     };
     let adjoints = mirrored(quote!(Gradient));
-    let (gradient_struct, estimates_struct) = (declare(&gradient, &adjoints), declare(&estimates, &mirrored(quote!(Estimates))));
-    let (keys, head) = (members.iter().map(|member| field_key(&member_name(member))), quote!(#gradient #owned_arguments #clause));
-    let viewed: Vec<TokenStream> = members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
+    let (gradient_struct, estimates_struct) =
+        (declare(&gradient, &adjoints), declare(&estimates, &mirrored(quote!(Estimates))));
+    let (keys, head) =
+        (members.iter().map(|member| field_key(&member_name(member))), quote!(#gradient #owned_arguments #clause));
+    let viewed: Vec<TokenStream> =
+        members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
     let accessors = keys.zip(&members).zip(&adjoints).map(|((key, member), ty)| {
         quote! {
             impl #owned_parameters __ad::Field<#key, #ty> for #head {

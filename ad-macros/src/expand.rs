@@ -1,6 +1,8 @@
 //! Finds the functions under an attribute, and puts together what is emitted for each.
 
-use crate::syntax::function::{Function, KeepPrecedence, allowed_lints, as_free_function, check_signature};
+use crate::syntax::function::{
+    Function, KeepPrecedence, allowed_lints, as_free_function, check_signature, replace_self,
+};
 use crate::syntax::options::Options;
 use crate::{compile, emit, query};
 use proc_macro2::{Span, TokenStream};
@@ -13,8 +15,22 @@ use syn::{Attribute, Error, Ident, ImplItem, ImplItemFn, Item, ItemFn, ItemImpl,
 
 /// In an annotated module, `impl` blocks of these traits are left alone without a `skip`.
 const UNDIFFERENTIATED_TRAITS: &[&str] = &[
-    "Clone", "Debug", "Default", "Deref", "DerefMut", "Display", "Drop", "Error", "FromStr", "Hash", "Index",
-    "IndexMut", "Iterator", "Ord", "PartialEq", "PartialOrd",
+    "Clone",
+    "Debug",
+    "Default",
+    "Deref",
+    "DerefMut",
+    "Display",
+    "Drop",
+    "Error",
+    "FromStr",
+    "Hash",
+    "Index",
+    "IndexMut",
+    "Iterator",
+    "Ord",
+    "PartialEq",
+    "PartialOrd",
 ];
 
 pub fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
@@ -95,9 +111,9 @@ fn impl_block(mut block: ItemImpl, options: &Options) -> TokenStream {
     let mut output = block.to_token_stream();
     output.extend(misplaced_options(options));
     for (item, own) in chosen {
-        let generated = own.map(|own| own.unwrap_or_default().inherit(options)).and_then(|own| {
-            if own.skip || options.skip { Ok(TokenStream::new()) } else { method(&item, &block, own) }
-        });
+        let generated = own
+            .map(|own| own.unwrap_or_default().inherit(options))
+            .and_then(|own| if own.skip || options.skip { Ok(TokenStream::new()) } else { method(&item, &block, own) });
         let (conditions, generated) = (conditions(&item.attrs), report(generated));
         output.extend(quote!(#(#conditions)* const _: () = { #generated };));
     }
@@ -107,6 +123,9 @@ fn impl_block(mut block: ItemImpl, options: &Options) -> TokenStream {
 fn method(item: &ImplItemFn, block: &ItemImpl, options: Options) -> Result<TokenStream> {
     check_signature(&item.sig, true)?;
     let id = unique_id(&item.sig.ident, item);
+    // A rule's path may start with `Self`.
+    let rule = syn::parse2::<Options>(replace_self(options.to_token_stream(), block))?.rule;
+    let options = Options { rule, ..options };
     let lints = allowed_lints(&[block.attrs.as_slice(), &item.attrs].concat());
     let free = as_free_function(&lints, &item.sig, &item.block, Some(block))?;
     let request = compile::request(&free, &options, id, true);
@@ -153,10 +172,10 @@ fn implements_any(block: &ItemImpl, traits: &[&str]) -> bool {
 }
 
 fn misplaced_options(options: &Options) -> TokenStream {
-    if options.wrt.is_none() {
+    if options.wrt.is_none() && options.rule.is_none() {
         return TokenStream::new();
     }
-    let message = "`wrt` belongs to one function; put `#[differentiate(wrt(..))]` on that function too";
+    let message = "`wrt`, `derivative` and `pullback` belong to one function; put `#[differentiate(..)]` with them on that function too";
     Error::new(Span::call_site(), message).into_compile_error()
 }
 

@@ -35,6 +35,8 @@ use proc_macro::TokenStream;
 /// | --- | --- |
 /// | `wrt(a, b)` | the active parameters; by default, those that are visibly made of floats |
 /// | `float = Name` | `Name`, an alias or a type parameter, is a float type |
+/// | `derivative = path` | do not look inside: `path(args)` returns the gradient |
+/// | `pullback = path` | the same for any result: `path(args, result_adjoint)` returns the gradient |
 /// | `skip` | leave this item alone, inside an annotated `impl` block or module |
 /// | `crate = path` | where `ad_runtime` is, when it is renamed or re-exported |
 #[proc_macro_attribute]

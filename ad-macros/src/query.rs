@@ -16,12 +16,30 @@ pub const MOST_QUESTIONS: usize = 100;
 
 /// A function of one of these names defines no macro: it would hide the standard library's.
 const COMMON_MACROS: &[&str] = &[
-    "assert", "assert_eq", "assert_ne", "cfg", "dbg", "debug_assert", "eprint", "eprintln", "format", "matches",
-    "panic", "print", "println", "todo", "unimplemented", "unreachable", "vec", "write", "writeln",
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "cfg",
+    "dbg",
+    "debug_assert",
+    "eprint",
+    "eprintln",
+    "format",
+    "matches",
+    "panic",
+    "print",
+    "println",
+    "todo",
+    "unimplemented",
+    "unreachable",
+    "vec",
+    "write",
+    "writeln",
 ];
 
 /// A function of one of these names is asked about as `self::name`, which is not ambiguous.
-const RARE_MACROS: &[&str] = &["column", "concat", "env", "file", "include", "line", "stringify", "test", "bench", "derive"];
+const RARE_MACROS: &[&str] =
+    &["column", "concat", "env", "file", "include", "line", "stringify", "test", "bench", "derive"];
 
 #[derive(Clone)]
 pub enum Answer {
@@ -97,7 +115,8 @@ impl Oracle {
 
     /// Items that ask the open questions, and then resume the compiler on `request`.
     pub fn ask_rustc(&self, request: &TokenStream) -> TokenStream {
-        let names: Vec<Ident> = (0..self.open.len()).map(|i| format_ident!("__question{}", self.known.len() + i)).collect();
+        let names: Vec<Ident> =
+            (0..self.open.len()).map(|i| format_ident!("__question{}", self.known.len() + i)).collect();
         let mut globs: Vec<&TokenStream> = Vec::new();
         let mut imports = TokenStream::new();
         for ((_, question), name) in self.open.iter().zip(&names) {
@@ -162,7 +181,9 @@ impl Parse for Answer {
             "enabled" => Self::Enabled,
             "function" => {
                 let id = input.parse::<LitInt>()?.base10_parse()?;
-                Self::Function(Callee { id, floats: list(input)?, parameters: list(input)?, result: input.parse()? }.into())
+                Self::Function(
+                    Callee { id, floats: list(input)?, parameters: list(input)?, result: input.parse()? }.into(),
+                )
             }
             "derived" => {
                 let names = list::<LitStr>(input)?.iter().map(LitStr::value).collect::<Vec<String>>();

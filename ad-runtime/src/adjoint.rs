@@ -3,7 +3,7 @@
 //! An adjoint mirrors the floats of its value, but lazily: a `Vec` that is too short and a `None`
 //! stand for zeros. So a backward sweep never has to know what shape a value had.
 
-use crate::real::Real;
+use crate::real::{Real, real_of, to_f64};
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
@@ -60,6 +60,17 @@ pub fn reset<A: Floats + ?Sized>(adjoint: &mut A) {
         }
     }
     A::visit_floats(adjoint, &mut Reset);
+}
+
+/// Multiplies a gradient by the adjoint of the result that it belongs to.
+pub fn scale<A: Floats, F: Real>(gradient: &mut A, adjoint: F) {
+    struct Scale(f64);
+    impl Visitor for Scale {
+        fn visit<T: Real>(&mut self, float: &mut T) {
+            *float = real_of(crate::rules::chain(self.0, to_f64(*float)));
+        }
+    }
+    A::visit_floats(gradient, &mut Scale(to_f64(adjoint)));
 }
 
 fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
@@ -143,6 +154,14 @@ macro_rules! floats {
             #[inline(always)]
             fn zeroed() -> Self {
                 0.0
+            }
+        }
+
+        // With only one impl, rustc would report a mismatch of types instead of the trait's message.
+        #[diagnostic::do_not_recommend]
+        impl Absorb<core::convert::Infallible> for $float {
+            fn absorb_copy(_: &mut Self, copy: &mut core::convert::Infallible) {
+                match *copy {}
             }
         }
 

@@ -54,11 +54,7 @@ impl Sums {
     }
 
     fn standard_deviation(&self) -> f64 {
-        if self.absolute.is_finite() {
-            self.largest * Scalar::sqrt(self.relative_squares / 3.0)
-        } else {
-            self.absolute
-        }
+        if self.absolute.is_finite() { self.largest * Scalar::sqrt(self.relative_squares / 3.0) } else { self.absolute }
     }
 }
 
@@ -90,7 +86,10 @@ impl ErrorMode {
         result: &R,
         backward: impl FnMut(&mut Self, &mut R::Gradient),
     ) -> R::Estimates {
-        R::estimates_of(result, &mut Sweeps { mode: self, result, backward, output: 0, flat: None::<&mut Vec<Estimate>> })
+        R::estimates_of(
+            result,
+            &mut Sweeps { mode: self, result, backward, output: 0, flat: None::<&mut Vec<Estimate>> },
+        )
     }
 
     /// As [`Self::estimate`], in flat order.

@@ -76,7 +76,7 @@ pub mod __private {
     pub use crate::stack::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
     pub use ad_macros::__resume as resume;
-    pub use alloc::vec::Vec;
+    pub use alloc::{borrow::ToOwned, vec::Vec};
     pub use core::option::Option::{self, None, Some};
     pub use core::primitive::{f32, f64, usize};
     pub use core::result::Result::{self, Err, Ok};
@@ -90,9 +90,7 @@ pub mod __private {
     /// name an ambiguity error instead of a wrong guess.
     pub mod std_macros {
         pub use alloc::vec;
-        pub use core::{
-            assert, assert_eq, assert_ne, debug_assert, debug_assert_eq, debug_assert_ne, matches,
-        };
+        pub use core::{assert, assert_eq, assert_ne, debug_assert, debug_assert_eq, debug_assert_ne, matches};
         #[cfg(feature = "std")]
         pub use std::{dbg, eprint, eprintln, print, println};
     }

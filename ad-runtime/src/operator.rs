@@ -74,7 +74,13 @@ pub trait Binary: Rule<2> {
 }
 
 #[inline(always)]
-fn spread<Op: Binary, T: Real>(mode: &mut impl Mode, adjoint: T, values: ([T; 2], T), targets: [&mut T; 2], exact: bool) {
+fn spread<Op: Binary, T: Real>(
+    mode: &mut impl Mode,
+    adjoint: T,
+    values: ([T; 2], T),
+    targets: [&mut T; 2],
+    exact: bool,
+) {
     if Op::ROUNDS && !exact {
         mode.rounded(values.1, adjoint);
     }

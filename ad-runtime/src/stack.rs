@@ -1,6 +1,7 @@
 //! The plain values that a forward sweep leaves for the backward one.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
+use core::any::Any;
 
 /// A stack of machine words. Reading does not destroy them, so it can be swept more than once.
 #[derive(Default)]
@@ -8,6 +9,8 @@ pub struct Stack {
     words: Vec<u64>,
     /// How many words, from the top, have been read.
     read: usize,
+    /// Whole values, which only the rules that users supply need.
+    stashed: Vec<Box<dyn Any>>,
 }
 
 impl Stack {
@@ -20,6 +23,16 @@ impl Stack {
     pub fn pop_word(&mut self) -> u64 {
         self.read += 1;
         self.words[self.words.len() - self.read]
+    }
+
+    pub fn stash<T: Any>(&mut self, value: T) {
+        usize::save_to(self.stashed.len(), self);
+        self.stashed.push(Box::new(value));
+    }
+
+    pub fn unstash<T: Any + Clone>(&mut self) -> T {
+        let position = usize::restore_from(self);
+        self.stashed[position].downcast_ref::<T>().expect("the sweeps agree on what is stashed").clone()
     }
 
     pub(crate) fn rewind(&mut self) {

@@ -42,13 +42,7 @@ impl Generator {
 
     fn compound_shape(&mut self) -> Shape {
         let grids = [Storage::Array, Storage::Vector].map(Shape::Grid);
-        self.random.pick(&[
-            grids[0],
-            grids[1],
-            Shape::Pair,
-            Shape::Bundle,
-            Shape::Optional,
-        ])
+        self.random.pick(&[grids[0], grids[1], Shape::Pair, Shape::Bundle, Shape::Optional])
     }
 
     /// Declares a new variable, which is mutable unless it is a scalar.
@@ -81,9 +75,7 @@ impl Generator {
         });
         let name = self.scope.get(self.random.pick_late(&ids)?).name.clone();
         let value = self.float();
-        let mut variable = self
-            .variable(Shape::Scalar)
-            .mutable(self.random.percent(60));
+        let mut variable = self.variable(Shape::Scalar).mutable(self.random.percent(60));
         variable.name = name;
         let pattern = Node::text(variable.binding());
         self.scope.declare(variable);
@@ -92,9 +84,7 @@ impl Generator {
 
     fn late_initialisation(&mut self) -> Option<Node> {
         self.can_nest().then_some(())?;
-        let variable = self
-            .variable(Shape::Scalar)
-            .mutable(self.random.percent(50));
+        let variable = self.variable(Shape::Scalar).mutable(self.random.percent(50));
         let (binding, name) = (variable.binding(), &variable.name);
         let arms = match self.random.below(3) {
             0 => format!("{{\n$b\n}}\n{name} = $f;"),
@@ -112,15 +102,9 @@ impl Generator {
         let (a, b) = (first.binding(), second.binding());
         let record = self.record_shape().filter(|_| self.random.percent(20));
         let (shape, pattern) = match self.random.below(5) {
-            _ if record.is_some() => (
-                Shape::Body,
-                format!("Body {{ mass: {a}, spot: [_, {b}], .. }}"),
-            ),
+            _ if record.is_some() => (Shape::Body, format!("Body {{ mass: {a}, spot: [_, {b}], .. }}")),
             0 => (Shape::Sequence(Storage::Array, 2), format!("[{a}, {b}]")),
-            1 => (
-                Shape::Sequence(Storage::Array, 3),
-                format!("[{a}, .., {b}]"),
-            ),
+            1 => (Shape::Sequence(Storage::Array, 3), format!("[{a}, .., {b}]")),
             2 => (Shape::Bundle, format!("({a}, _, [{b}, _])")),
             _ => (Shape::Pair, format!("({a}, {b})")),
         };
@@ -132,15 +116,10 @@ impl Generator {
 
     /// A variable that starts as a bare literal and gets its type, and its activity, in a loop.
     fn accumulator(&mut self) -> Option<Node> {
-        let (total, index) = (
-            self.variable(Shape::Scalar).mutable(true),
-            self.variable(Shape::Count),
-        );
+        let (total, index) = (self.variable(Shape::Scalar).mutable(true), self.variable(Shape::Count));
         let (name, i) = (total.name.clone(), index.name.clone());
         let term = self.with_variables(vec![index], Self::float);
-        let step = self
-            .random
-            .pick(&["NAME += @0", "NAME = NAME * #0.7 + @0", "NAME = @0 - NAME"]);
+        let step = self.random.pick(&["NAME += @0", "NAME = NAME * #0.7 + @0", "NAME = @0 - NAME"]);
         let step = step.replace("NAME", &name);
         let template = format!("let mut {name} = #0.0;\nfor {i} in 0..@n % 4 {{\n{step};\n}}");
         let statement = self.fill_statement(&template, vec![term]);
@@ -150,17 +129,12 @@ impl Generator {
 
     /// A `Vec` that starts empty, with nothing to say what it will hold.
     fn pushed_vector(&mut self) -> Option<Node> {
-        let vector = self
-            .variable(Shape::Sequence(Storage::Vector, 2))
-            .mutable(true);
+        let vector = self.variable(Shape::Sequence(Storage::Vector, 2)).mutable(true);
         let index = self.variable(Shape::Count);
         let (name, i) = (vector.name.clone(), index.name.clone());
         let item = self.with_variables(vec![index], Self::float);
-        let empty = self
-            .random
-            .pick(&["Vec::new()", "Vec::with_capacity(4)", "vec![]"]);
-        let template =
-            format!("let mut {name} = {empty};\nfor {i} in 0..2 + @n % 2 {{\n{name}.push($0);\n}}");
+        let empty = self.random.pick(&["Vec::new()", "Vec::with_capacity(4)", "vec![]"]);
+        let template = format!("let mut {name} = {empty};\nfor {i} in 0..2 + @n % 2 {{\n{name}.push($0);\n}}");
         let statement = self.fill_statement(&template, vec![item]);
         self.scope.declare(vector);
         Some(statement)

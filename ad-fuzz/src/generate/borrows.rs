@@ -22,17 +22,13 @@ impl Generator {
         self.can_nest().then_some(())?;
         self.borrowing(|g| {
             let (declaration, references) = g.choose(RULES)?;
-            references
-                .iter()
-                .for_each(|reference| g.scope.declare(reference.clone()));
+            references.iter().for_each(|reference| g.scope.declare(reference.clone()));
             let mut region = Vec::new();
             if g.random.percent(50) {
                 region.push(g.statements());
             }
             region.extend(references.iter().map(|reference| g.use_of(reference)));
-            references
-                .iter()
-                .for_each(|reference| g.scope.retire(&reference.name));
+            references.iter().for_each(|reference| g.scope.retire(&reference.name));
             Some(g.fill_statement("let $0;\n$1", vec![declaration, Node::list(region)]))
         })
     }
@@ -48,18 +44,11 @@ impl Generator {
     }
 
     fn any_access(&mut self) -> Access {
-        if self.random.percent(75) {
-            Access::Write
-        } else {
-            Access::Read
-        }
+        if self.random.percent(75) { Access::Write } else { Access::Read }
     }
 
     fn reference_to(&mut self, shape: Shape, access: Access) -> Variable {
-        let mut reference = self
-            .variable(shape)
-            .borrowed(true)
-            .mutable(access == Access::Write);
+        let mut reference = self.variable(shape).borrowed(true).mutable(access == Access::Write);
         reference.name.replace_range(..1, "r");
         reference
     }
@@ -101,14 +90,10 @@ impl Generator {
     fn chosen_slice_loan(&mut self) -> Option<Loan> {
         let access = self.any_access();
         let sequences = [self.sequence(access)?, self.sequence(access)?];
-        let slices = sequences
-            .each_ref()
-            .map(|s| Node::text(self.slice_of(s, access).0));
+        let slices = sequences.each_ref().map(|s| Node::text(self.slice_of(s, access).0));
         let reference = self.reference_to(Shape::Sequence(Storage::Slice, 2), access);
         let loan = self.loan(reference, "if $c { $0 } else { $1 }", slices.into());
-        sequences
-            .iter()
-            .for_each(|sequence| self.scope.lend(sequence.owner, access));
+        sequences.iter().for_each(|sequence| self.scope.lend(sequence.owner, access));
         Some(loan)
     }
 
@@ -120,29 +105,18 @@ impl Generator {
         let head = self.reference_to(Shape::Scalar, access);
         let tail = self.reference_to(Shape::Sequence(Storage::Slice, 2), access);
         let (first, rest, borrow) = (&head.name, &tail.name, ampersand(access));
-        let method = if access == Access::Write {
-            "split_at_mut"
-        } else {
-            "split_at"
-        };
-        let template =
-            format!("({first}, {rest}) = $0.{method}(1);\nlet {first} = {borrow}{first}[0]");
+        let method = if access == Access::Write { "split_at_mut" } else { "split_at" };
+        let template = format!("({first}, {rest}) = $0.{method}(1);\nlet {first} = {borrow}{first}[0]");
         let declaration = self.fill(Role::Other, &template, vec![Node::text(sequence.text)]);
         Some((declaration, vec![head, tail]))
     }
 
     fn whole_loan(&mut self) -> Option<Loan> {
         let access = self.any_access();
-        let (id, owner) = self.find(access, |v| {
-            v.shape.holds_floats() && v.shape != Shape::Optional
-        })?;
+        let (id, owner) = self.find(access, |v| v.shape.holds_floats() && v.shape != Shape::Optional)?;
         self.scope.lend(id, access);
         let reference = self.reference_to(owner.shape, access);
-        let template = format!(
-            "{}{}$0",
-            ampersand(access),
-            if owner.borrowed { "*" } else { "" }
-        );
+        let template = format!("{}{}$0", ampersand(access), if owner.borrowed { "*" } else { "" });
         Some(self.loan(reference, &template, vec![Node::text(owner.name)]))
     }
 }

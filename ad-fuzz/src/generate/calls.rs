@@ -47,13 +47,7 @@ impl Generator {
         // Taking the place first keeps the arguments from adding callees beyond the limit.
         let position = self.callees.len();
         let (path, precision) = (self.name("h"), self.precision);
-        let mut callee = Callee {
-            path,
-            parameters: Vec::new(),
-            output,
-            precision,
-            is_finished: false,
-        };
+        let mut callee = Callee { path, parameters: Vec::new(), output, precision, is_finished: false };
         self.callees.push(callee.clone());
         let arguments = (0..4).find_map(|_| {
             callee.parameters = self.callee_parameters(output);
@@ -66,29 +60,20 @@ impl Generator {
         }
         self.define(&mut callee);
         let call = self.call_with(&callee, arguments);
-        self.callees[position] = Callee {
-            is_finished: true,
-            ..callee
-        };
+        self.callees[position] = Callee { is_finished: true, ..callee };
         Some(call)
     }
 
     /// A call from inside `callee` with a smaller count, if it takes one.
     pub(super) fn recursion(&mut self, callee: &Callee) -> Option<Node> {
         (callee.output == Some(Shape::Scalar) && !callee.is_method()).then_some(())?;
-        let position = callee
-            .parameters
-            .iter()
-            .position(|p| p.shape == Shape::Count)?;
+        let position = callee.parameters.iter().position(|p| p.shape == Shape::Count)?;
         let depth = &callee.parameters[position].name;
         let mut arguments = self.arguments(&callee.parameters)?;
         arguments[position] = Node::text(format!("{depth} - 1"));
         let mut call = self.call_with(callee, arguments);
         let result = self.variable(Shape::Scalar).mutable(true);
-        let template = format!(
-            "let {} = if {depth} > 0 {{ $0 }} else {{ $f }};",
-            result.binding()
-        );
+        let template = format!("let {} = if {depth} > 0 {{ $0 }} else {{ $f }};", result.binding());
         // As a float the call could be lifted out of the test that ends the recursion.
         call.role = Role::Other;
         let statement = self.fill_statement(&template, vec![call]);
@@ -111,16 +96,14 @@ impl Generator {
             }
             1 => {
                 callee.path = format!("{name}_renamed");
-                let module_text =
-                    format!("mod {module} {{\nuse super::*;\n#[differentiate]\n$0\n}}");
+                let module_text = format!("mod {module} {{\nuse super::*;\n#[differentiate]\n$0\n}}");
                 format!("{module_text}\nuse {module}::{name} as {name}_renamed;")
             }
             // `wrt` must not narrow what a caller gets.
             2 => format!("#[differentiate(wrt({}))]\n$0", callee.parameters[0].name),
             _ => "#[differentiate]\n$0".into(),
         };
-        self.items
-            .push(Node::new(Role::Statement, template, vec![item]));
+        self.items.push(Node::new(Role::Statement, template, vec![item]));
     }
 
     fn callee_parameters(&mut self, output: Output) -> Vec<Variable> {
@@ -129,13 +112,7 @@ impl Generator {
         if has_body && self.random.percent(60) {
             let mutates = output.is_none() || self.random.percent(40);
             let receiver = self.variable(Shape::Body).borrowed(true).mutable(mutates);
-            parameters.insert(
-                0,
-                Variable {
-                    name: "self".into(),
-                    ..receiver
-                },
-            );
+            parameters.insert(0, Variable { name: "self".into(), ..receiver });
         } else if output.is_none() {
             let shape = self.random.pick(&[Shape::Scalar, SLICE, SLICE]);
             parameters.push(self.variable(shape).borrowed(true).mutable(true));
@@ -172,9 +149,7 @@ impl Generator {
             let mut last_slice = None;
             for parameter in parameters.iter().filter(|p| p.borrowed) {
                 let is_shared_slice = parameter.shape == SLICE && !parameter.mutable;
-                let again = last_slice
-                    .clone()
-                    .filter(|_| is_shared_slice && g.random.percent(70));
+                let again = last_slice.clone().filter(|_| is_shared_slice && g.random.percent(70));
                 let reference = again.or_else(|| g.reference_argument(parameter))?;
                 if is_shared_slice {
                     last_slice = Some(reference.clone());
@@ -194,11 +169,7 @@ impl Generator {
     }
 
     fn reference_argument(&mut self, parameter: &Variable) -> Option<Node> {
-        let access = if parameter.mutable {
-            Access::Write
-        } else {
-            Access::Read
-        };
+        let access = if parameter.mutable { Access::Write } else { Access::Read };
         let borrow = ampersand(access);
         let (owner, text) = match parameter.shape {
             Shape::Scalar => {
@@ -210,11 +181,7 @@ impl Generator {
             Shape::Body => {
                 let (owner, record) = self.find(access, |v| v.shape.is_record())?;
                 let is_reference = record.borrowed && record.shape == Shape::Body;
-                let borrow = if parameter.name == "self" || is_reference {
-                    ""
-                } else {
-                    borrow
-                };
+                let borrow = if parameter.name == "self" || is_reference { "" } else { borrow };
                 (owner, format!("{borrow}{}", self.body_in(&record)))
             }
             shape => {
@@ -237,20 +204,12 @@ impl Generator {
 
     fn call_with(&mut self, callee: &Callee, mut arguments: Vec<Node>) -> Node {
         let is_float = callee.output == Some(Shape::Scalar);
-        let role = if is_float {
-            self.float_role()
-        } else {
-            Role::Other
-        };
+        let role = if is_float { self.float_role() } else { Role::Other };
         let path = &callee.path;
         if callee.is_method() {
             let parts = vec![arguments.remove(0), Node::comma_separated(arguments)];
             return Node::new(role, format!("$0.{path}($1)"), parts);
         }
-        Node::new(
-            role,
-            format!("{path}($0)"),
-            vec![Node::comma_separated(arguments)],
-        )
+        Node::new(role, format!("{path}($0)"), vec![Node::comma_separated(arguments)])
     }
 }

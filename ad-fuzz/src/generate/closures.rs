@@ -26,9 +26,7 @@ impl Generator {
                 None => result,
             }
         });
-        captures
-            .iter()
-            .for_each(|&(id, access)| self.scope.lend(id, access));
+        captures.iter().for_each(|&(id, access)| self.scope.lend(id, access));
         Node::new(Role::Other, format!("|{pattern}| $0"), vec![body])
     }
 
@@ -39,9 +37,7 @@ impl Generator {
         first: impl FnOnce(&mut Self) -> Node,
     ) -> Node {
         let captures = self.captures(true, |_| true);
-        let body = self.inside_closure(&captures, parameters, |g| {
-            Node::list(vec![first(g), g.update()])
-        });
+        let body = self.inside_closure(&captures, parameters, |g| Node::list(vec![first(g), g.update()]));
         Node::new(Role::Other, format!("|{pattern}| {{\n$0\n}}"), vec![body])
     }
 
@@ -52,11 +48,7 @@ impl Generator {
         let is_copy = |v: &Variable| !v.borrowed && matches!(v.shape, Shape::Scalar | Shape::Pair);
         let captures = self.captures(mutates, |variable| !moves || is_copy(variable));
         let parameter = self.variable(Shape::Scalar);
-        let head = format!(
-            "{}|{}: FLOAT|",
-            if moves { "move " } else { "" },
-            parameter.name
-        );
+        let head = format!("{}|{}: FLOAT|", if moves { "move " } else { "" }, parameter.name);
         let body = self.inside_closure(&captures, vec![parameter], |g| {
             g.scope.returns = Some((Some(Shape::Scalar), g.precision));
             if mutates || g.random.percent(30) {
@@ -70,10 +62,7 @@ impl Generator {
         let declaration = format!("let {} = {head} $0;\n$1", closure.binding());
         let region = self.borrowing(|g| {
             // A `move` closure has copies, so the originals are free to change.
-            captures
-                .iter()
-                .filter(|_| !moves)
-                .for_each(|&(id, access)| g.scope.lend(id, access));
+            captures.iter().filter(|_| !moves).for_each(|&(id, access)| g.scope.lend(id, access));
             g.closure_region(closure)
         });
         Some(self.fill_statement(&declaration, vec![body, region]))
@@ -86,9 +75,7 @@ impl Generator {
             region.extend(self.shadowing());
         }
         region.push(self.statements());
-        let (id, _) = self
-            .find(Access::Read, |v| v.name == closure.name)
-            .expect("it is not lent");
+        let (id, _) = self.find(Access::Read, |v| v.name == closure.name).expect("it is not lent");
         let call = self.call_of(id);
         let result = self.variable(Shape::Scalar).mutable(true);
         region.push(self.fill_statement(&format!("let {} = $0;", result.binding()), vec![call]));
@@ -110,11 +97,7 @@ impl Generator {
 
     fn call_of(&mut self, id: Id) -> Node {
         let closure = self.scope.get(id);
-        let access = if closure.mutable {
-            Access::Write
-        } else {
-            Access::Read
-        };
+        let access = if closure.mutable { Access::Write } else { Access::Read };
         let (name, borrow) = (&closure.name, ampersand(access));
         let template = match self.random.below(5) {
             0 => format!("[$f, $o].into_iter().map({borrow}{name}).sum::<FLOAT>()"),
@@ -125,16 +108,11 @@ impl Generator {
 
     /// Something that shows how often, and when, a closure is called.
     fn effect(&mut self) -> Option<Node> {
-        self.logged(Role::Statement, "log.note($0);")
-            .or_else(|| self.assignment())
+        self.logged(Role::Statement, "log.note($0);").or_else(|| self.assignment())
     }
 
     fn captures(&mut self, mutates: bool, accepts: impl Fn(&Variable) -> bool) -> Captures {
-        let written = if mutates {
-            self.find(Access::Write, &accepts)
-        } else {
-            None
-        };
+        let written = if mutates { self.find(Access::Write, &accepts) } else { None };
         let mut captures = Vec::from_iter(written.map(|(id, _)| (id, Access::Write)));
         for id in self.scope.available(Access::Read) {
             let is_new = captures.iter().all(|&(other, _)| other != id);

@@ -28,11 +28,8 @@ impl Generator {
     pub(super) fn control(&mut self) -> Option<Node> {
         const RULES: &[Rule] = &[
             (10, |g| {
-                let templates = [
-                    "if $c {\n$b\n}",
-                    "if $c {\n$b\n} else {\n$b\n}",
-                    "if $c {\n$b\n} else if $c {\n$b\n}",
-                ];
+                let templates =
+                    ["if $c {\n$b\n}", "if $c {\n$b\n} else {\n$b\n}", "if $c {\n$b\n} else if $c {\n$b\n}"];
                 Some(g.fill_any(Role::Statement, &templates, Vec::new()))
             }),
             (4, |g| {
@@ -51,16 +48,13 @@ impl Generator {
             (3, |g| Some(g.labelled_block(false))),
             (2, Generator::if_let),
         ];
-        self.can_nest()
-            .then(|| self.actively(|g| g.choose(RULES)))?
+        self.can_nest().then(|| self.actively(|g| g.choose(RULES)))?
     }
 
     /// Control flow that yields a float.
     pub(super) fn branching_float(&mut self) -> Option<Node> {
         const RULES: &[Rule] = &[
-            (10, |g| {
-                Some(g.fill_float("if $c { $f } else { $o }", Vec::new()))
-            }),
+            (10, |g| Some(g.fill_float("if $c { $f } else { $o }", Vec::new()))),
             (4, |g| {
                 let template = "match $n {\n0 => $f,\n1..=2 if $c => $o,\n_ => $o,\n}";
                 Some(g.fill_float(template, Vec::new()))
@@ -88,29 +82,15 @@ impl Generator {
             return None;
         }
         let jump = self.jump()?;
-        let before = if self.random.percent(40) {
-            self.update()
-        } else {
-            Node::list(Vec::new())
-        };
-        let templates = [
-            "if $c {\n$0\n$1;\n}",
-            "if $c {\n$0\n$1;\n}",
-            "match @n % 3 {\n0 => $1,\n_ => {\n$0\n}\n}",
-        ];
+        let before = if self.random.percent(40) { self.update() } else { Node::list(Vec::new()) };
+        let templates = ["if $c {\n$0\n$1;\n}", "if $c {\n$0\n$1;\n}", "match @n % 3 {\n0 => $1,\n_ => {\n$0\n}\n}"];
         Some(self.fill_any(Role::Statement, &templates, vec![before, jump]))
     }
 
     /// `break`, `continue` or `return`.
     pub(super) fn jump(&mut self) -> Option<Node> {
         let innermost = self.scope.exits.len().saturating_sub(1);
-        let mut reachable = self
-            .scope
-            .exits
-            .iter()
-            .cloned()
-            .enumerate()
-            .collect::<Vec<_>>();
+        let mut reachable = self.scope.exits.iter().cloned().enumerate().collect::<Vec<_>>();
         reachable.retain(|(at, exit)| exit.label.is_some() || *at == innermost);
         if reachable.is_empty() || (self.scope.returns.is_some() && self.random.percent(15)) {
             let (output, precision) = self.scope.returns?;
@@ -121,23 +101,18 @@ impl Generator {
             return Some(self.fill(Role::Other, "return $0", vec![value]));
         }
         let (_, exit) = self.random.pick(&reachable);
-        let label = exit
-            .label
-            .map_or(String::new(), |label| format!(" {label}"));
+        let label = exit.label.map_or(String::new(), |label| format!(" {label}"));
         Some(match exit.carries {
             _ if exit.is_loop && self.random.percent(45) => Node::text(format!("continue{label}")),
             None => Node::text(format!("break{label}")),
-            Some((precision, passive)) => self.in_context(precision, passive, |g| {
-                g.fill(Role::Other, &format!("break{label} @f"), Vec::new())
-            }),
+            Some((precision, passive)) => {
+                self.in_context(precision, passive, |g| g.fill(Role::Other, &format!("break{label} @f"), Vec::new()))
+            }
         })
     }
 
     pub(super) fn without_exits<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (
-            std::mem::take(&mut self.scope.exits),
-            self.scope.returns.take(),
-        );
+        let outer = (std::mem::take(&mut self.scope.exits), self.scope.returns.take());
         let written = write(self);
         (self.scope.exits, self.scope.returns) = outer;
         written
@@ -158,32 +133,17 @@ impl Generator {
         items: Node,
         first: impl FnOnce(&mut Self) -> Node,
     ) -> Node {
-        let (label, body) = self.with_variables(variables, |g| {
-            g.breakable(true, false, |g| Node::list(vec![first(g), g.statements()]))
-        });
-        self.fill_statement(
-            &format!("{label}for {pattern} in $0 {{\n$1\n}}"),
-            vec![items, body],
-        )
+        let (label, body) = self
+            .with_variables(variables, |g| g.breakable(true, false, |g| Node::list(vec![first(g), g.statements()])));
+        self.fill_statement(&format!("{label}for {pattern} in $0 {{\n$1\n}}"), vec![items, body])
     }
 
     /// Writes the inside of a loop or a block, and returns it after the label that it needs.
-    fn breakable(
-        &mut self,
-        is_loop: bool,
-        has_value: bool,
-        write: impl FnOnce(&mut Self) -> Node,
-    ) -> (String, Node) {
+    fn breakable(&mut self, is_loop: bool, has_value: bool, write: impl FnOnce(&mut Self) -> Node) -> (String, Node) {
         let label = (!is_loop || self.random.percent(45)).then(|| self.name("'l"));
-        let prefix = label
-            .as_ref()
-            .map_or(String::new(), |label| format!("{label}: "));
+        let prefix = label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         let carries = has_value.then_some((self.precision, self.passive));
-        self.scope.exits.push(Exit {
-            label,
-            is_loop,
-            carries,
-        });
+        self.scope.exits.push(Exit { label, is_loop, carries });
         let inside = self.scoped(write);
         self.scope.exits.pop();
         (prefix, inside)
@@ -192,11 +152,7 @@ impl Generator {
     fn range_loop(&mut self) -> Option<Node> {
         let range = self.fill_any(Role::Other, RANGES, Vec::new());
         let index = self.variable(Shape::Count);
-        Some(
-            self.for_loop((index.name.clone(), vec![index]), range, |_| {
-                Node::list(Vec::new())
-            }),
-        )
+        Some(self.for_loop((index.name.clone(), vec![index]), range, |_| Node::list(Vec::new())))
     }
 
     /// The counter bounds the trips. It is declared immutable, so no other rule changes it.
@@ -204,14 +160,11 @@ impl Generator {
         let counter = self.variable(Shape::Count);
         let name = counter.name.clone();
         self.scope.declare(counter);
-        let test = self
-            .random
-            .pick(&["NAME < 3 && @c", "@c && NAME < 4", "NAME < @n % 4"]);
+        let test = self.random.pick(&["NAME < 3 && @c", "@c && NAME < 4", "NAME < @n % 4"]);
         let test = test.replace("NAME", &name);
         let test = self.without_exits(|g| g.fill(Role::Other, &test, Vec::new()));
         let (label, body) = self.breakable(true, false, Self::statements);
-        let template =
-            format!("let mut {name} = 0_usize;\n{label}while $0 {{\n{name} += 1;\n$1\n}}");
+        let template = format!("let mut {name} = 0_usize;\n{label}while $0 {{\n{name} += 1;\n$1\n}}");
         Some(self.fill_statement(&template, vec![test, body]))
     }
 
@@ -221,34 +174,20 @@ impl Generator {
         let value = if has_value { " @f" } else { "" };
         let inside = format!("{name} += 1;\nif {name} > 3 || @c {{\nbreak{value};\n}}\n$b");
         let (label, inside) = self.with_variables(vec![counter], |g| {
-            g.breakable(true, has_value, |g| {
-                g.fill(Role::Other, &inside, Vec::new())
-            })
+            g.breakable(true, has_value, |g| g.fill(Role::Other, &inside, Vec::new()))
         });
         let template = format!("{{\nlet mut {name} = 0_usize;\n{label}loop {{\n$0\n}}\n}}");
-        let role = if has_value {
-            self.float_role()
-        } else {
-            Role::Statement
-        };
+        let role = if has_value { self.float_role() } else { Role::Statement };
         self.fill(role, &template, vec![inside])
     }
 
     fn labelled_block(&mut self, has_value: bool) -> Node {
         let (label, inside) = self.breakable(false, has_value, |g| {
             let exit = g.exit().expect("the block itself can be left");
-            let rest = if has_value {
-                g.valued_block()
-            } else {
-                g.block()
-            };
+            let rest = if has_value { g.valued_block() } else { g.block() };
             g.fill(Role::Other, "$0\n$1", vec![exit, rest])
         });
-        let role = if has_value {
-            self.float_role()
-        } else {
-            Role::Statement
-        };
+        let role = if has_value { self.float_role() } else { Role::Statement };
         self.fill(role, &format!("{label}{{\n$0\n}}"), vec![inside])
     }
 

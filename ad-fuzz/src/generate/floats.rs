@@ -6,9 +6,7 @@ use crate::program::Shape;
 use crate::tree::{Node, Role};
 
 /// No powers of two. Scaling by one is free of rounding, so they appear only in [`SCALINGS`].
-const LITERALS: &[&str] = &[
-    "1.5", "0.3", "-0.75", "3.0", "0.7", "1.3", "-1.1", "0.9", "0.0",
-];
+const LITERALS: &[&str] = &["1.5", "0.3", "-0.75", "3.0", "0.7", "1.3", "-1.1", "0.9", "0.0"];
 
 const ARITHMETIC: &[&str] = &[
     "@f + @o",
@@ -129,11 +127,7 @@ impl Generator {
             (7, |g| g.call(Some(Shape::Scalar))),
             (5, Generator::untransformed_call),
         ];
-        if self.spend_operation() {
-            self.choose(RULES).expect("arithmetic is always possible")
-        } else {
-            self.leaf()
-        }
+        if self.spend_operation() { self.choose(RULES).expect("arithmetic is always possible") } else { self.leaf() }
     }
 
     /// A float in a position that settles its type.
@@ -188,9 +182,7 @@ impl Generator {
         };
         let templates = ["$0 * @f", "@f - $0", "$0 * $0", "@0.sin()"];
         let reference = vec![Node::text(reference)];
-        Some(self.lending(id, Access::Read, |g| {
-            g.fill_any(g.float_role(), &templates, reference)
-        }))
+        Some(self.lending(id, Access::Read, |g| g.fill_any(g.float_role(), &templates, reference)))
     }
 
     /// An operand that overwrites what the other operand has read, or is about to read.

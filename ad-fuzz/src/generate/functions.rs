@@ -40,25 +40,13 @@ const OTHER_OUTPUTS: &[Output] = &[
 impl Generator {
     pub(super) fn program(mut self) -> Program {
         let is_scalar = self.random.percent(85);
-        let output = if is_scalar {
-            Some(Shape::Scalar)
-        } else {
-            self.random.pick(OTHER_OUTPUTS)
-        };
+        let output = if is_scalar { Some(Shape::Scalar) } else { self.random.pick(OTHER_OUTPUTS) };
         let parameters = self.main_parameters(output);
         let attribute = attribute(&parameters);
         let function = self.function("pub fn f", &parameters, output, |_| None);
-        self.items.push(Node::new(
-            Role::Other,
-            format!("{attribute}\n$0"),
-            vec![function],
-        ));
+        self.items.push(Node::new(Role::Other, format!("{attribute}\n$0"), vec![function]));
         let items = Node::list([self.record_items(), self.items].concat());
-        Program {
-            items,
-            parameters,
-            output,
-        }
+        Program { items, parameters, output }
     }
 
     fn main_parameters(&mut self, output: Output) -> Vec<Variable> {
@@ -66,11 +54,7 @@ impl Generator {
         for _ in 0..self.random.between(1, 3) {
             let (shape, borrowed) = self.random.pick(PARAMETERS);
             let switches = self.mixes_precisions && !shape.is_record() && self.random.percent(40);
-            let precision = if switches {
-                self.precision.other()
-            } else {
-                self.precision
-            };
+            let precision = if switches { self.precision.other() } else { self.precision };
             let passive = self.random.percent(18);
             let parameter = self.in_context(precision, passive, |g| g.variable(shape));
             parameters.push(parameter.borrowed(borrowed).mutable(!borrowed));
@@ -90,11 +74,7 @@ impl Generator {
 
     /// The definition of `callee`, without an attribute.
     pub(super) fn callee_item(&mut self, callee: &Callee, visibility: &str) -> Node {
-        let outer = (
-            std::mem::take(&mut self.scope),
-            self.statements_left,
-            self.nesting,
-        );
+        let outer = (std::mem::take(&mut self.scope), self.statements_left, self.nesting);
         (self.statements_left, self.nesting) = (self.random.between(1, 3), 1);
         let head = format!("{visibility}fn {}", callee.path);
         let recurses = self.random.percent(60);
@@ -111,13 +91,9 @@ impl Generator {
         output: Output,
         last: impl FnOnce(&mut Self) -> Option<Node>,
     ) -> Node {
-        let (receiver, others): (Vec<_>, Vec<_>) =
-            parameters.iter().partition(|p| p.name == "self");
+        let (receiver, others): (Vec<_>, Vec<_>) = parameters.iter().partition(|p| p.name == "self");
         self.scope = Scope::default();
-        others
-            .into_iter()
-            .chain(receiver)
-            .for_each(|p| self.scope.declare(p.clone()));
+        others.into_iter().chain(receiver).for_each(|p| self.scope.declare(p.clone()));
         self.scope.returns = Some((output, self.precision));
 
         let mut statements = vec![self.bind_as(Shape::Scalar, true)];
@@ -126,29 +102,17 @@ impl Generator {
         }
         statements.extend(last(self));
         for buffer in parameters.iter().filter(|p| p.is_output()) {
-            let (id, _) = self
-                .find(Access::Write, |v| v.name == buffer.name)
-                .expect("it is not lent");
+            let (id, _) = self.find(Access::Write, |v| v.name == buffer.name).expect("it is not lent");
             let mut parts = vec![self.scalar_in(id, buffer, Access::Write)];
-            parts.push(if output.is_none() {
-                self.digest()
-            } else {
-                self.float()
-            });
+            parts.push(if output.is_none() { self.digest() } else { self.float() });
             statements.push(self.fill_statement("$0 = @0 * #0.7 + @1;", parts));
         }
         let result = output.map_or(Node::list(Vec::new()), |shape| self.result(shape));
 
         let list: Vec<_> = parameters.iter().map(Variable::as_parameter).collect();
-        let arrow = output.map_or(String::new(), |s| {
-            format!(" -> {}", s.type_name(self.precision))
-        });
+        let arrow = output.map_or(String::new(), |s| format!(" -> {}", s.type_name(self.precision)));
         let template = format!("{head}({}){arrow} {{\n$0\n$1\n}}", list.join(", "));
-        Node::new(
-            Role::Statement,
-            template,
-            vec![Node::list(statements), result],
-        )
+        Node::new(Role::Statement, template, vec![Node::list(statements), result])
     }
 
     /// A value to return that depends on the state of the function.
@@ -170,18 +134,12 @@ impl Generator {
     fn digest(&mut self) -> Node {
         let mut ids = self.scope.available(Access::Read);
         ids.retain(|&id| id != ANCHOR && self.scope.get(id).shape.holds_floats());
-        ids.sort_by_cached_key(|&id| {
-            self.random.below(10) + if self.scope.get(id).mutable { 0 } else { 7 }
-        });
+        ids.sort_by_cached_key(|&id| self.random.below(10) + if self.scope.get(id).mutable { 0 } else { 7 });
         let is_early = self.nesting > 1 || self.statements_left > 0;
         ids.truncate(if is_early { OBSERVED / 2 } else { OBSERVED });
         let terms: Vec<_> = ids.into_iter().map(|id| self.observation(id)).collect();
         let combined = terms.into_iter().reduce(|so_far, term| {
-            self.fill_any(
-                self.float_role(),
-                &["$0 + @1", "$0 - @1", "@0 * #0.7 + @1"],
-                vec![so_far, term],
-            )
+            self.fill_any(self.float_role(), &["$0 + @1", "$0 - @1", "@0 * #0.7 + @1"], vec![so_far, term])
         });
         combined.unwrap_or_else(|| self.float())
     }
@@ -206,35 +164,19 @@ impl Generator {
                 }
                 _ => "$0[0] * $0[$0.len() - 1].sin()".into(),
             };
-            let children = if variable.shape == Shape::Bundle {
-                vec![row, name]
-            } else {
-                vec![row]
-            };
+            let children = if variable.shape == Shape::Bundle { vec![row, name] } else { vec![row] };
             g.fill_float(&template, children)
         });
-        if variable.precision == self.precision {
-            observed
-        } else {
-            self.converted(observed)
-        }
+        if variable.precision == self.precision { observed } else { self.converted(observed) }
     }
 }
 
 /// With `wrt` if the default would make other parameters active than these.
 fn attribute(parameters: &[Variable]) -> String {
-    let inputs = parameters
-        .iter()
-        .filter(|p| p.shape.holds_floats() && !p.is_output());
-    if inputs
-        .clone()
-        .all(|input| input.active != input.shape.is_record())
-    {
+    let inputs = parameters.iter().filter(|p| p.shape.holds_floats() && !p.is_output());
+    if inputs.clone().all(|input| input.active != input.shape.is_record()) {
         return "#[differentiate]".into();
     }
-    let names: Vec<_> = inputs
-        .filter(|input| input.active)
-        .map(|p| p.name.as_str())
-        .collect();
+    let names: Vec<_> = inputs.filter(|input| input.active).map(|p| p.name.as_str()).collect();
     format!("#[differentiate(wrt({}))]", names.join(", "))
 }

@@ -14,37 +14,22 @@ const COMPARISONS: &[&str] = &[
     "@f.abs()`.value()` < #1.0`.value()`",
 ];
 
-const OTHER_CONDITIONS: &[&str] = &[
-    "@n % 2 == 0",
-    "@n < @n",
-    "@n != 1",
-    "@f`.value()` != @f`.value()`",
-    "@f`.value()`.is_finite()",
-];
+const OTHER_CONDITIONS: &[&str] =
+    &["@n % 2 == 0", "@n < @n", "@n != 1", "@f`.value()` != @f`.value()`", "@f`.value()`.is_finite()"];
 
 impl Generator {
     /// A `usize` that is small enough never to overflow.
     pub(super) fn count(&mut self) -> Node {
         const RULES: &[Rule] = &[
-            (10, |g| {
-                g.count_from(&["@n + 1", "@n + @n", "@n * 2 % 5", "@n.min(2)"])
-            }),
-            (10, |g| {
-                g.count_from(&["((@f.abs() * #3.0)`.value()` as usize) % 5"])
-            }),
-            (3, |g| {
-                g.count_from(&["if $c { $n } else { $n }", "usize::from($c)"])
-            }),
+            (10, |g| g.count_from(&["@n + 1", "@n + @n", "@n * 2 % 5", "@n.min(2)"])),
+            (10, |g| g.count_from(&["((@f.abs() * #3.0)`.value()` as usize) % 5"])),
+            (3, |g| g.count_from(&["if $c { $n } else { $n }", "usize::from($c)"])),
             (5, |g| g.logged(Role::Count, "log.roll($0)")),
             (5, Generator::incrementing_count),
             (4, Generator::counting_reduction),
         ];
         self.actively(|g| {
-            let compound = if g.spend_operation() {
-                g.choose(RULES)
-            } else {
-                None
-            };
+            let compound = if g.spend_operation() { g.choose(RULES) } else { None };
             compound.unwrap_or_else(|| g.count_leaf())
         })
     }
@@ -53,20 +38,9 @@ impl Generator {
         const RULES: &[Rule] = &[
             (30, |g| g.condition_from(COMPARISONS)),
             (10, |g| g.condition_from(OTHER_CONDITIONS)),
-            (9, |g| {
-                g.spend_operation()
-                    .then(|| g.condition_from(&["@c && @c", "@c || @c", "!@c"]))?
-            }),
-            (9, |g| {
-                Some(Node::new(
-                    Role::Condition,
-                    g.find_shape(Access::Read, Shape::Flag)?.1.name,
-                    vec![],
-                ))
-            }),
-            (5, |g| {
-                g.spend_operation().then(|| g.assigning_condition())?
-            }),
+            (9, |g| g.spend_operation().then(|| g.condition_from(&["@c && @c", "@c || @c", "!@c"]))?),
+            (9, |g| Some(Node::new(Role::Condition, g.find_shape(Access::Read, Shape::Flag)?.1.name, vec![]))),
+            (5, |g| g.spend_operation().then(|| g.assigning_condition())?),
             (3, |g| g.spend_operation().then(|| g.testing_reduction())?),
         ];
         self.actively(|g| g.choose(RULES).expect("a comparison is always possible"))
@@ -98,19 +72,10 @@ impl Generator {
 
     fn count_leaf(&mut self) -> Node {
         const RULES: &[Rule<String>] = &[
-            (40, |g| {
-                Some(g.find_shape(Access::Read, Shape::Count)?.1.name)
-            }),
+            (40, |g| Some(g.find_shape(Access::Read, Shape::Count)?.1.name)),
             (10, |g| Some(format!("{}_usize", g.random.below(4)))),
-            (6, |g| {
-                Some(format!("{}.len()", g.sequence(Access::Read)?.text))
-            }),
-            (6, |g| {
-                Some(format!(
-                    "{}.1",
-                    g.find_shape(Access::Read, Shape::Bundle)?.1.name
-                ))
-            }),
+            (6, |g| Some(format!("{}.len()", g.sequence(Access::Read)?.text))),
+            (6, |g| Some(format!("{}.1", g.find_shape(Access::Read, Shape::Bundle)?.1.name))),
             (6, |g| {
                 let (_, record) = g.find(Access::Read, |v| v.shape.is_record())?;
                 Some(format!("{}.tag", g.body_in(&record)))

@@ -65,11 +65,7 @@ struct Generator {
 
 pub fn program(seed: u64) -> Program {
     let mut random = Random::new(seed);
-    let precision = if random.percent(70) {
-        Precision::Double
-    } else {
-        Precision::Single
-    };
+    let precision = if random.percent(70) { Precision::Double } else { Precision::Single };
     let generator = Generator {
         taste: random.bits(),
         scope: Scope::default(),
@@ -142,11 +138,7 @@ impl Generator {
         let outer = std::mem::replace(&mut self.operations_left, operations);
         let passive = self.random.percent(12);
         let switches = self.mixes_precisions && self.random.percent(25);
-        let precision = if switches {
-            self.precision.other()
-        } else {
-            self.precision
-        };
+        let precision = if switches { self.precision.other() } else { self.precision };
         let node = self.in_context(precision, passive, write);
         self.operations_left = outer;
         node
@@ -171,22 +163,14 @@ impl Generator {
 
     /// An assignment to an active variable, if there is one.
     fn update(&mut self) -> Node {
-        self.as_statement(|g| {
-            g.actively(Self::assignment)
-                .unwrap_or(Node::list(Vec::new()))
-        })
+        self.as_statement(|g| g.actively(Self::assignment).unwrap_or(Node::list(Vec::new())))
     }
 
     fn block(&mut self) -> Node {
         self.scoped(Self::statements)
     }
 
-    fn in_context<T>(
-        &mut self,
-        precision: Precision,
-        passive: bool,
-        write: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    fn in_context<T>(&mut self, precision: Precision, passive: bool, write: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (self.precision, self.passive);
         (self.precision, self.passive) = (precision, passive);
         let written = write(self);
@@ -223,11 +207,7 @@ impl Generator {
             Shape::Log => "l",
         };
         Variable {
-            name: if shape == Shape::Log {
-                "log".into()
-            } else {
-                self.name(prefix)
-            },
+            name: if shape == Shape::Log { "log".into() } else { self.name(prefix) },
             shape,
             precision: self.precision,
             active: !self.passive,

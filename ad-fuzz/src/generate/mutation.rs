@@ -45,10 +45,7 @@ impl Generator {
 
     /// The two places may be one.
     fn destructuring_assignment(&mut self) -> Option<Node> {
-        let places = vec![
-            self.scalar_place(Access::Write)?.1,
-            self.scalar_place(Access::Write)?.1,
-        ];
+        let places = vec![self.scalar_place(Access::Write)?.1, self.scalar_place(Access::Write)?.1];
         let template = self.random.pick(&[
             "($0, $1) = ($1, $0);",
             "($0, $1) = ($1, @0 * @f);",
@@ -62,18 +59,12 @@ impl Generator {
     fn whole_assignment(&mut self) -> Option<Node> {
         let (_, target) = self.find(Access::Write, |v| is_sized_compound(v.shape))?;
         let value = self.value(target.shape);
-        let place = Node::text(format!(
-            "{}{}",
-            if target.borrowed { "*" } else { "" },
-            target.name
-        ));
+        let place = Node::text(format!("{}{}", if target.borrowed { "*" } else { "" }, target.name));
         Some(self.fill_statement("$0 = $1;", vec![place, value]))
     }
 
     fn sequence_method(&mut self) -> Option<Node> {
-        let Sequence {
-            text, owner, len, ..
-        } = self.sequence(Access::Write)?;
+        let Sequence { text, owner, len, .. } = self.sequence(Access::Write)?;
         let call = match self.random.below(9) {
             0..=2 => format!(".swap(@n % {len}, {})", self.pure_index(len)),
             3 => ".fill($o)".into(),
@@ -84,35 +75,22 @@ impl Generator {
             _ => ".sort_by(|a, b| b.abs().total_cmp(&a.abs()))".into(),
         };
         let template = format!("$0{call};");
-        Some(self.lending(owner, Access::Write, |g| {
-            g.fill_statement(&template, vec![Node::text(text)])
-        }))
+        Some(self.lending(owner, Access::Write, |g| g.fill_statement(&template, vec![Node::text(text)])))
     }
 
     fn resize(&mut self) -> Option<Node> {
-        let Sequence {
-            text, owner, len, ..
-        } = self.vector()?;
+        let Sequence { text, owner, len, .. } = self.vector()?;
         let vector = Node::text(&text);
         // Only a plain variable is borrowed in two phases, so that its argument may read it.
-        let loan = if text.contains('[') {
-            Access::Write
-        } else {
-            Access::Read
-        };
+        let loan = if text.contains('[') { Access::Write } else { Access::Read };
         Some(match self.random.below(6) {
-            0..=2 => self.lending(owner, loan, |g| {
-                g.fill_statement("$0.push($o);", vec![vector])
-            }),
+            0..=2 => self.lending(owner, loan, |g| g.fill_statement("$0.push($o);", vec![vector])),
             3 => {
                 let items = self.lending(owner, Access::Write, |g| g.value_chain().node);
                 // The limit keeps two vectors that extend each other from doubling in a loop.
                 self.fill_statement("$0.extend(@1.take(3));", vec![vector, items])
             }
-            4 => self.fill_statement(
-                &format!("if $0.len() > {len} {{\n$0.pop();\n}}"),
-                vec![vector],
-            ),
+            4 => self.fill_statement(&format!("if $0.len() > {len} {{\n$0.pop();\n}}"), vec![vector]),
             _ => {
                 let last = self.variable(Shape::Scalar);
                 let template = format!("let {} = $0.pop().unwrap();\n$0.push($1);", last.name);
@@ -128,17 +106,13 @@ impl Generator {
         let target = self.sequence(Access::Write)?;
         let start = self.random.below(target.len - 1);
         let receiver = Node::text(format!("{}[{start}..{}]", target.text, start + 2));
-        Some(self.lending(
-            target.owner,
-            Access::Write,
-            |g| match g.sequence(Access::Read) {
-                Some(source) => {
-                    let source = Node::text(format!("&{}[{}..][..2]", source.text, source.len - 2));
-                    g.fill_statement("$0.copy_from_slice($1);", vec![receiver, source])
-                }
-                None => g.fill_statement("$0.copy_from_slice(&[$o, $o]);", vec![receiver]),
-            },
-        ))
+        Some(self.lending(target.owner, Access::Write, |g| match g.sequence(Access::Read) {
+            Some(source) => {
+                let source = Node::text(format!("&{}[{}..][..2]", source.text, source.len - 2));
+                g.fill_statement("$0.copy_from_slice($1);", vec![receiver, source])
+            }
+            None => g.fill_statement("$0.copy_from_slice(&[$o, $o]);", vec![receiver]),
+        }))
     }
 
     fn scalar_swap(&mut self) -> Option<Node> {
@@ -148,23 +122,16 @@ impl Generator {
     }
 
     fn whole_swap(&mut self) -> Option<Node> {
-        let first = self
-            .sequence(Access::Write)
-            .filter(|s| s.storage != Storage::Slice)?;
+        let first = self.sequence(Access::Write).filter(|s| s.storage != Storage::Slice)?;
         let shape = Shape::Sequence(first.storage, first.len);
         let (other, declaration) = (self.variable(shape).mutable(true), self.value(shape));
-        let template = format!(
-            "let mut {0} = $1;\nstd::mem::swap(&mut $0, &mut {0});",
-            other.name
-        );
+        let template = format!("let mut {0} = $1;\nstd::mem::swap(&mut $0, &mut {0});", other.name);
         self.scope.declare(other);
         Some(self.fill_statement(&template, vec![Node::text(first.whole()), declaration]))
     }
 
     fn row_mutation(&mut self) -> Option<Node> {
-        let (_, rows) = self.find(Access::Write, |v| {
-            matches!(v.shape, Shape::Grid(_) | Shape::Bodies)
-        })?;
+        let (_, rows) = self.find(Access::Write, |v| matches!(v.shape, Shape::Grid(_) | Shape::Bodies))?;
         let (i, j) = (self.pure_index(2), self.pure_index(2));
         let template = match self.random.below(2) {
             0 => format!("$0.swap({i}, {j});"),
@@ -175,9 +142,6 @@ impl Generator {
 }
 
 fn is_sized_compound(shape: Shape) -> bool {
-    let is_unsized = matches!(
-        shape,
-        Shape::Sequence(Storage::Slice, _) | Shape::Grid(Storage::Slice)
-    );
+    let is_unsized = matches!(shape, Shape::Sequence(Storage::Slice, _) | Shape::Grid(Storage::Slice));
     shape.holds_floats() && shape != Shape::Scalar && !is_unsized
 }

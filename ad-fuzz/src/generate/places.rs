@@ -26,11 +26,7 @@ impl Sequence {
 
 /// `&` or `&mut `.
 pub fn ampersand(access: Access) -> &'static str {
-    if access == Access::Write {
-        "&mut "
-    } else {
-        "&"
-    }
+    if access == Access::Write { "&mut " } else { "&" }
 }
 
 fn holds_sequence(shape: Shape) -> bool {
@@ -40,9 +36,7 @@ fn holds_sequence(shape: Shape) -> bool {
 impl Generator {
     /// A place of one float, and the variable that it is in.
     pub(super) fn scalar_place(&mut self, access: Access) -> Option<(Id, Node)> {
-        let (id, variable) = self.find(access, |v| {
-            v.shape.holds_floats() && v.shape != Shape::Optional
-        })?;
+        let (id, variable) = self.find(access, |v| v.shape.holds_floats() && v.shape != Shape::Optional)?;
         Some((id, self.scalar_in(id, &variable, access)))
     }
 
@@ -72,10 +66,7 @@ impl Generator {
     /// A `Vec` of floats that may grow.
     pub(super) fn vector(&mut self) -> Option<Sequence> {
         let (id, variable) = self.find(Access::Write, |v| {
-            matches!(
-                v.shape,
-                Shape::Sequence(Storage::Vector, _) | Shape::Grid(Storage::Vector)
-            )
+            matches!(v.shape, Shape::Sequence(Storage::Vector, _) | Shape::Grid(Storage::Vector))
         })?;
         Some(self.sequence_in(id, &variable))
     }
@@ -85,28 +76,14 @@ impl Generator {
         let (text, storage) = match variable.shape {
             Shape::Sequence(storage, len) => {
                 let borrowed = variable.borrowed;
-                return Sequence {
-                    text: name.clone(),
-                    owner,
-                    storage,
-                    len,
-                    borrowed,
-                };
+                return Sequence { text: name.clone(), owner, storage, len, borrowed };
             }
-            Shape::Grid(Storage::Array) => {
-                (format!("{name}[{}]", self.pure_index(2)), Storage::Array)
-            }
+            Shape::Grid(Storage::Array) => (format!("{name}[{}]", self.pure_index(2)), Storage::Array),
             Shape::Grid(_) => (format!("{name}[{}]", self.pure_index(2)), Storage::Vector),
             Shape::Bundle => (format!("{name}.2"), Storage::Array),
             _ => (format!("{}.spot", self.body_in(variable)), Storage::Array),
         };
-        Sequence {
-            text,
-            owner,
-            storage,
-            len: 2,
-            borrowed: false,
-        }
+        Sequence { text, owner, storage, len: 2, borrowed: false }
     }
 
     /// The `Body` in a variable that holds one.
@@ -127,10 +104,7 @@ impl Generator {
             3 => ("1..=2".into(), 2),
             _ => (format!("{}..", self.pure_index(2)), sequence.len - 1),
         };
-        (
-            format!("{}{}[{range}]", ampersand(access), sequence.text),
-            len,
-        )
+        (format!("{}{}[{range}]", ampersand(access), sequence.text), len)
     }
 
     /// The rows are short, so that computed indices often coincide.
@@ -138,9 +112,7 @@ impl Generator {
         let Sequence { text, len, .. } = sequence;
         match self.random.below(10) {
             0..=2 => self.fill(Role::Other, &format!("@n % {len}"), Vec::new()),
-            3 if self.scope.allows(sequence.owner, Access::Read) => {
-                Node::text(format!("{text}.len() - 1"))
-            }
+            3 if self.scope.allows(sequence.owner, Access::Read) => Node::text(format!("{text}.len() - 1")),
             _ => Node::text(self.pure_index(*len)),
         }
     }

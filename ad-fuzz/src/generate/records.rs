@@ -33,9 +33,7 @@ const OPERATOR: &str = "#[differentiate]
 impl Generator {
     /// The structs hold floats of one precision only.
     pub(super) fn record_shape(&mut self) -> Option<Shape> {
-        let shape = self
-            .random
-            .pick(&[Shape::Body, Shape::Body, Shape::Bodies, Shape::Link]);
+        let shape = self.random.pick(&[Shape::Body, Shape::Body, Shape::Bodies, Shape::Link]);
         (self.precision == self.main_precision).then_some(shape)
     }
 
@@ -67,11 +65,7 @@ impl Generator {
         let has_link = source.contains("Link");
         let has_body = has_link || source.contains("Body") || !methods.is_empty();
         let mut items = Vec::new();
-        for (is_needed, item) in [
-            (has_body, BODY),
-            (has_link, LINK),
-            (self.uses_operators, OPERATOR),
-        ] {
+        for (is_needed, item) in [(has_body, BODY), (has_link, LINK), (self.uses_operators, OPERATOR)] {
             if is_needed {
                 items.push(self.fill_statement(item, Vec::new()));
             }

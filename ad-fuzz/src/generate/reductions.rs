@@ -15,10 +15,7 @@ impl Generator {
                 let name = g.name("i");
                 // In between, variables may change that the chain has not borrowed.
                 let (between, total) = (g.update(), format!("{name}.sum::<FLOAT>()"));
-                g.fill_float(
-                    &format!("{{\nlet {name} = $0;\n$1\n{total}\n}}"),
-                    vec![chain, between],
-                )
+                g.fill_float(&format!("{{\nlet {name} = $0;\n$1\n{total}\n}}"), vec![chain, between])
             }
             4 => {
                 let chain = g.summable();
@@ -46,9 +43,7 @@ impl Generator {
         }
         let Chain { node, item, .. } = self.chain();
         let start = self.float();
-        let step = self
-            .random
-            .pick(&["total * #0.7 + @0", "total.sin() * @0", "@0 * @o - total"]);
+        let step = self.random.pick(&["total * #0.7 + @0", "total.sin() * @0", "@0 * @o - total"]);
         let closure = self.item_closure("total, ", &item, step);
         self.fill_float("@0.fold($1, $2)", vec![node, start, closure])
     }
@@ -66,9 +61,7 @@ impl Generator {
     }
 
     pub(super) fn counting_reduction(&mut self) -> Option<Node> {
-        let template = self
-            .random
-            .pick(&["@0.position($1).unwrap_or(2)", "@0.filter($1).count()"]);
+        let template = self.random.pick(&["@0.position($1).unwrap_or(2)", "@0.filter($1).count()"]);
         Some(self.search(Role::Count, template))
     }
 
@@ -91,22 +84,10 @@ impl Generator {
         self.borrowing(|g| {
             let chain = g.value_chain();
             let padding = vec!["$o"; len.saturating_sub(chain.len)].join(", ");
-            let padding = if padding.is_empty() {
-                padding
-            } else {
-                format!(".chain([{padding}])")
-            };
+            let padding = if padding.is_empty() { padding } else { format!(".chain([{padding}])") };
             // The limit keeps a vector that is rebuilt from itself from doubling in a loop.
-            let limit = if g.scope.exits.is_empty() {
-                ""
-            } else {
-                ".take(4)"
-            };
-            g.fill(
-                Role::Other,
-                &format!("@0{padding}{limit}.collect::<Vec<_>>()"),
-                vec![chain.node],
-            )
+            let limit = if g.scope.exits.is_empty() { "" } else { ".take(4)" };
+            g.fill(Role::Other, &format!("@0{padding}{limit}.collect::<Vec<_>>()"), vec![chain.node])
         })
     }
 
@@ -140,11 +121,7 @@ impl Generator {
     pub(super) fn for_each(&mut self) -> Option<Node> {
         self.borrowing(|g| {
             let mutates = g.random.percent(50);
-            let Chain { node, item, .. } = if mutates {
-                g.mutating_chain()?
-            } else {
-                g.chain()
-            };
+            let Chain { node, item, .. } = if mutates { g.mutating_chain()? } else { g.chain() };
             let pattern = g.pattern(&item);
             let closure = if mutates {
                 let target = mutable_among(&pattern.1);
@@ -159,8 +136,7 @@ impl Generator {
 
     /// Mixes `float` into a variable, in a way that depends on the order of the items.
     fn absorb(&mut self, float: &str) -> Node {
-        match self.actively(|g| g.find(Access::Write, |v| v.shape == Shape::Scalar && !v.borrowed))
-        {
+        match self.actively(|g| g.find(Access::Write, |v| v.shape == Shape::Scalar && !v.borrowed)) {
             Some((_, total)) => {
                 let template = format!("$0 = $0 * #0.7 + {float};");
                 self.fill_statement(&template, vec![Node::text(total.name)])

@@ -51,12 +51,8 @@ impl Scope {
 
     pub fn allows(&self, id: Id, access: Access) -> bool {
         let variable = &self.variables[id];
-        let is_shadowed = self.variables[id + 1..]
-            .iter()
-            .any(|v| v.name == variable.name);
-        let conflicts = |&(lent, loan): &(Id, Access)| {
-            lent == id && (loan == Access::Write || access == Access::Write)
-        };
+        let is_shadowed = self.variables[id + 1..].iter().any(|v| v.name == variable.name);
+        let conflicts = |&(lent, loan): &(Id, Access)| lent == id && (loan == Access::Write || access == Access::Write);
         (access == Access::Read || variable.mutable)
             && !is_shadowed
             && !self.retired.contains(&variable.name)
@@ -64,19 +60,13 @@ impl Scope {
     }
 
     pub fn available(&self, access: Access) -> Vec<Id> {
-        (0..self.variables.len())
-            .filter(|&id| self.allows(id, access))
-            .collect()
+        (0..self.variables.len()).filter(|&id| self.allows(id, access)).collect()
     }
 }
 
 impl Generator {
     /// A variable that `accepts` and that suits the present precision and activity.
-    pub(super) fn find(
-        &mut self,
-        access: Access,
-        accepts: impl Fn(&Variable) -> bool,
-    ) -> Option<(Id, Variable)> {
+    pub(super) fn find(&mut self, access: Access, accepts: impl Fn(&Variable) -> bool) -> Option<(Id, Variable)> {
         let mut ids = self.scope.available(access);
         ids.retain(|&id| {
             let variable = self.scope.get(id);
@@ -104,12 +94,7 @@ impl Generator {
         written
     }
 
-    pub(super) fn lending<T>(
-        &mut self,
-        id: Id,
-        access: Access,
-        write: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    pub(super) fn lending<T>(&mut self, id: Id, access: Access, write: impl FnOnce(&mut Self) -> T) -> T {
         self.borrowing(|g| {
             g.scope.lend(id, access);
             write(g)
@@ -124,11 +109,7 @@ impl Generator {
         written
     }
 
-    pub(super) fn with_variables<T>(
-        &mut self,
-        variables: Vec<Variable>,
-        write: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    pub(super) fn with_variables<T>(&mut self, variables: Vec<Variable>, write: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped(|g| {
             g.scope.variables.extend(variables);
             write(g)

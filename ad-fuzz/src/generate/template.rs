@@ -25,21 +25,14 @@ impl Generator {
         let mut filled = String::new();
         let mut characters = template.chars().peekable();
         while let Some(character) = characters.next() {
-            if character == '#'
-                && characters
-                    .peek()
-                    .is_some_and(|&c| c.is_ascii_digit() || c == '-')
-            {
-                let mut next_digit =
-                    || characters.next_if(|c| c.is_ascii_digit() || "-.".contains(*c));
+            if character == '#' && characters.peek().is_some_and(|&c| c.is_ascii_digit() || c == '-') {
+                let mut next_digit = || characters.next_if(|c| c.is_ascii_digit() || "-.".contains(*c));
                 let digits: String = std::iter::from_fn(&mut next_digit).collect();
                 filled += &format!("`{float}::exact(`{digits}`)`");
                 continue;
             }
             filled.push(character);
-            if let Some(hole) =
-                characters.next_if(|c| "$@".contains(character) && c.is_alphabetic())
-            {
+            if let Some(hole) = characters.next_if(|c| "$@".contains(character) && c.is_alphabetic()) {
                 filled += &children.len().to_string();
                 children.push(self.hole(hole));
             }

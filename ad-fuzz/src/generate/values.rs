@@ -77,20 +77,14 @@ impl Generator {
             (0, _) => format!("[$f; {len}]"),
             (1, _) => {
                 let index = self.variable(Shape::Count);
-                let closure =
-                    self.borrowing(|g| g.closure(&index.name.clone(), vec![index], Self::float));
+                let closure = self.borrowing(|g| g.closure(&index.name.clone(), vec![index], Self::float));
                 let template = format!("std::array::from_fn::<_, {len}, _>($0)");
                 return self.fill(Role::Other, &template, vec![closure]);
             }
             (2 | 3, Some((_, source))) => {
                 let item = self.variable(Shape::Scalar);
-                let closure =
-                    self.borrowing(|g| g.closure(&item.name.clone(), vec![item], Self::float));
-                return self.fill(
-                    Role::Other,
-                    &format!("{}.map($0)", source.name),
-                    vec![closure],
-                );
+                let closure = self.borrowing(|g| g.closure(&item.name.clone(), vec![item], Self::float));
+                return self.fill(Role::Other, &format!("{}.map($0)", source.name), vec![closure]);
             }
             _ => format!("[$f{}]", ", $o".repeat(len - 1)),
         };
@@ -98,9 +92,7 @@ impl Generator {
     }
 
     fn new_vector(&mut self, len: usize) -> Node {
-        let source = self
-            .sequence(Access::Read)
-            .filter(|source| source.len >= len);
+        let source = self.sequence(Access::Read).filter(|source| source.len >= len);
         let template = match (self.random.below(6), source) {
             (0, _) => format!("vec![$f; {len} + @n % 2]"),
             (1, _) => return self.collected(len),
@@ -112,28 +104,21 @@ impl Generator {
 
     fn optional(&mut self) -> Node {
         const RULES: &[Rule] = &[
-            (10, |g| {
-                Some(g.fill(Role::Other, "if $c { Some($f) } else { None }", Vec::new()))
-            }),
+            (10, |g| Some(g.fill(Role::Other, "if $c { Some($f) } else { None }", Vec::new()))),
             (3, |g| Some(g.fill(Role::Other, "Some($f)", Vec::new()))),
             (6, Generator::optional_reduction),
             (6, |g| {
                 let sequence = g.sequence(Access::Read)?;
                 let getter = g.random.pick(&["get($n)", "get($n)", "first()", "last()"]);
                 let template = format!("{}.{getter}.copied()", sequence.text);
-                Some(g.lending(sequence.owner, Access::Read, |g| {
-                    g.fill(Role::Other, &template, Vec::new())
-                }))
+                Some(g.lending(sequence.owner, Access::Read, |g| g.fill(Role::Other, &template, Vec::new())))
             }),
             (9, |g| {
                 let Sequence { text, len, .. } = g.vector()?;
-                Some(Node::text(format!(
-                    "if {text}.len() > {len} {{ {text}.pop() }} else {{ None }}"
-                )))
+                Some(Node::text(format!("if {text}.len() > {len} {{ {text}.pop() }} else {{ None }}")))
             }),
         ];
-        self.choose(RULES)
-            .expect("a conditional `Some` is always possible")
+        self.choose(RULES).expect("a conditional `Some` is always possible")
     }
 
     /// A float taken out of an `Option` or another compound value.
@@ -160,9 +145,7 @@ impl Generator {
     }
 
     pub(super) fn question_mark(&mut self) -> Option<Node> {
-        self.scope
-            .returns
-            .filter(|&(output, _)| output == Some(Shape::Optional))?;
+        self.scope.returns.filter(|&(output, _)| output == Some(Shape::Optional))?;
         let option = self.value(Shape::Optional);
         Some(self.fill_float("@0?", vec![option]))
     }

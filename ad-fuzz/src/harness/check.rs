@@ -20,19 +20,12 @@ pub struct Reference {
 
 impl Reference {
     /// Fails if the twin did not do exactly what the plain function did.
-    pub fn new(
-        plain: Observation<Vec<f64>>,
-        twin: Observation<Vec<Handle>>,
-        tape: Tape,
-    ) -> Result<Self, Complaint> {
+    pub fn new(plain: Observation<Vec<f64>>, twin: Observation<Vec<Handle>>, tape: Tape) -> Result<Self, Complaint> {
         let results = twin.result.as_deref().unwrap_or_default();
         let values: Vec<_> = results.iter().map(|&result| tape.value(result)).collect();
         let reference = Self {
             plain,
-            sensitivities: results
-                .iter()
-                .map(|&result| tape.sensitivity(result))
-                .collect(),
+            sensitivities: results.iter().map(|&result| tape.sensitivity(result)).collect(),
             has_cut: tape.has_cut,
         };
         reference.check_behaviour("tester fault: the twin", &twin, &values)?;
@@ -51,29 +44,19 @@ impl Reference {
         }
         let results = self.sensitivities.iter();
         let expected: Vec<_> = match mode {
-            Mode::Gradient | Mode::GradientInto => {
-                results.flat_map(|result| result.gradient.clone()).collect()
-            }
-            Mode::Estimate => results
-                .flat_map(|r| [r.absolute, r.probabilistic])
-                .collect(),
+            Mode::Gradient | Mode::GradientInto => results.flat_map(|result| result.gradient.clone()).collect(),
+            Mode::Estimate => results.flat_map(|r| [r.absolute, r.probabilistic]).collect(),
         };
         compare(&subject, &expected, &answer.numbers)
     }
 
     /// Tests the oracle itself, on `f64` programs, where the plain function looks smooth.
-    pub fn check_differences(
-        &self,
-        plain: Call<Vec<f64>>,
-        point: &Point,
-    ) -> Result<usize, Complaint> {
+    pub fn check_differences(&self, plain: Call<Vec<f64>>, point: &Point) -> Result<usize, Complaint> {
         // Truncation error goes with the step's square, and rounding error with its inverse.
         const STEP: f64 = 1e-6;
         const AGREEMENT: f64 = 1e-4;
         const STEEPEST: f64 = 1e4;
-        let (Ok([centre, ..]), Some(sensitivity)) =
-            (self.plain.result.as_deref(), self.sensitivities.first())
-        else {
+        let (Ok([centre, ..]), Some(sensitivity)) = (self.plain.result.as_deref(), self.sensitivities.first()) else {
             return Ok(0);
         };
         if self.has_cut || point.is_on_grid {
@@ -83,9 +66,7 @@ impl Reference {
             let mut nudged = point.clone();
             nudged.nudge = Some((input, step));
             let values = observe(plain, &nudged).result.unwrap_or_default();
-            values
-                .first()
-                .map_or(f64::NAN, |value| (value - centre) / step)
+            values.first().map_or(f64::NAN, |value| (value - centre) / step)
         };
         // An argument in `f32` cannot take the step exactly, which its tolerance reflects.
         let noise = |entry: &Expected| (sensitivity.absolute.value + entry.tolerance) * 4.0 / STEP;
@@ -97,10 +78,7 @@ impl Reference {
             let others = [left, slope(input, STEP / 3.0)];
             let is_smooth = others.iter().all(|other| (right - other).abs() < tolerance);
             if is_smooth && noise(entry) < tolerance && entry.value.abs() < STEEPEST {
-                expected.push(Expected {
-                    value: entry.value,
-                    tolerance,
-                });
+                expected.push(Expected { value: entry.value, tolerance });
                 found.push(f64::midpoint(right, left));
             }
         }
@@ -108,45 +86,29 @@ impl Reference {
     }
 
     /// The same panic or the same bits, and the same side effects.
-    fn check_behaviour<T>(
-        &self,
-        subject: &str,
-        seen: &Observation<T>,
-        values: &[f64],
-    ) -> Result<(), Complaint> {
+    fn check_behaviour<T>(&self, subject: &str, seen: &Observation<T>, values: &[f64]) -> Result<(), Complaint> {
         let (what, details) = match (&self.plain.result, &seen.result) {
             (Ok(_), Err(message)) => ("panics", message.clone()),
             (Err(message), Ok(_)) => ("does not panic", format!("expected: {message}")),
-            (Ok(expected), Ok(_)) if bits(expected) != bits(values) => (
-                "has the wrong value",
-                format!("expected {expected:?}\n   found {values:?}"),
-            ),
-            _ if self.plain.log != seen.log => (
-                "has the wrong side effects",
-                format!("expected {:?}\n   found {:?}", self.plain.log, seen.log),
-            ),
+            (Ok(expected), Ok(_)) if bits(expected) != bits(values) => {
+                ("has the wrong value", format!("expected {expected:?}\n   found {values:?}"))
+            }
+            _ if self.plain.log != seen.log => {
+                ("has the wrong side effects", format!("expected {:?}\n   found {:?}", self.plain.log, seen.log))
+            }
             _ => return Ok(()),
         };
-        Err(Complaint {
-            kind: format!("{subject} {what}"),
-            details,
-        })
+        Err(Complaint { kind: format!("{subject} {what}"), details })
     }
 }
 
 /// `None` for a NaN, whose bits are not specified.
 fn bits(values: &[f64]) -> Vec<Option<u64>> {
-    values
-        .iter()
-        .map(|value| (!value.is_nan()).then(|| value.to_bits()))
-        .collect()
+    values.iter().map(|value| (!value.is_nan()).then(|| value.to_bits())).collect()
 }
 
 fn compare(subject: &str, expected: &[Expected], found: &[f64]) -> Result<usize, Complaint> {
-    let wrong = expected
-        .iter()
-        .zip(found)
-        .position(|(entry, &found)| !entry.admits(found));
+    let wrong = expected.iter().zip(found).position(|(entry, &found)| !entry.admits(found));
     if wrong.is_none() && expected.len() == found.len() {
         let is_telling = |entry: &&Expected| entry.value.abs() > 100.0 * entry.tolerance;
         return Ok(expected.iter().filter(is_telling).count());
@@ -157,10 +119,7 @@ fn compare(subject: &str, expected: &[Expected], found: &[f64]) -> Result<usize,
         let tolerance = expected[position].tolerance;
         details += &format!("\nentry {position} is off by more than {tolerance:.1e}");
     }
-    Err(Complaint {
-        kind: format!("{subject} has wrong numbers"),
-        details,
-    })
+    Err(Complaint { kind: format!("{subject} has wrong numbers"), details })
 }
 
 #[cfg(test)]
@@ -199,14 +158,8 @@ mod tests {
 
     #[test]
     fn right_answers_pass() {
-        assert_eq!(
-            verdict(Mode::Gradient, |point, _| gradient(point, 1.0, 1.0)),
-            Ok(1)
-        );
-        assert_eq!(
-            verdict(Mode::Estimate, |point, _| estimate(point, 1.0)),
-            Ok(2)
-        );
+        assert_eq!(verdict(Mode::Gradient, |point, _| gradient(point, 1.0, 1.0)), Ok(1));
+        assert_eq!(verdict(Mode::Estimate, |point, _| estimate(point, 1.0)), Ok(2));
     }
 
     #[test]
@@ -216,22 +169,13 @@ mod tests {
             gradient(point, 1.0, 1.0)
         };
         let mistakes: [(Call<Answer>, _); 4] = [
-            (
-                |point, _| gradient(point, 1.0 + f64::EPSILON, 1.0),
-                "has the wrong value",
-            ),
-            (
-                |point, _| gradient(point, 1.0, 1.0 + 1e-14),
-                "has wrong numbers",
-            ),
+            (|point, _| gradient(point, 1.0 + f64::EPSILON, 1.0), "has the wrong value"),
+            (|point, _| gradient(point, 1.0, 1.0 + 1e-14), "has wrong numbers"),
             (|_, _| panic!("in the backward sweep"), "panics"),
             (noisy, "has the wrong side effects"),
         ];
         for (companion, what) in mistakes {
-            assert_eq!(
-                verdict(Mode::Gradient, companion),
-                Err(format!("Gradient {what}"))
-            );
+            assert_eq!(verdict(Mode::Gradient, companion), Err(format!("Gradient {what}")));
         }
         assert!(verdict(Mode::Estimate, |point, _| estimate(point, 2.0)).is_err());
     }

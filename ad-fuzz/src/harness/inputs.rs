@@ -19,13 +19,7 @@ pub struct Point {
 
 impl Point {
     pub(super) fn new(number: u64) -> Self {
-        Self {
-            random: Random::new(number),
-            is_on_grid: number % 4 == 3,
-            nudge: None,
-            inputs: 0,
-            drawn: Vec::new(),
-        }
+        Self { random: Random::new(number), is_on_grid: number % 4 == 3, nudge: None, inputs: 0, drawn: Vec::new() }
     }
 
     /// A small integer.
@@ -36,11 +30,7 @@ impl Point {
     }
 
     fn passive(&mut self) -> f64 {
-        let float = if self.is_on_grid {
-            self.random.pick(&GRID)
-        } else {
-            self.random.fraction() * 4.0 - 2.0
-        };
+        let float = if self.is_on_grid { self.random.pick(&GRID) } else { self.random.fraction() * 4.0 - 2.0 };
         self.drawn.push(float);
         float
     }
@@ -111,8 +101,7 @@ impl Log {
     /// Adds the float's bits as an entry, and returns an `f64` between 0.5 and 1.5.
     pub fn draw_f64(&mut self, entry: f64) -> f64 {
         // The bits of a NaN are not specified.
-        self.entries
-            .push(if entry.is_nan() { 0 } else { entry.to_bits() });
+        self.entries.push(if entry.is_nan() { 0 } else { entry.to_bits() });
         self.random().fraction() + 0.5
     }
 

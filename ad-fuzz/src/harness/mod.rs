@@ -48,11 +48,7 @@ pub struct Answer {
 impl Answer {
     /// A value, and its gradient by each active parameter.
     pub fn gradient(value: f64, parts: &[Vec<f64>]) -> Self {
-        Self {
-            values: vec![value],
-            filled: None,
-            numbers: parts.concat(),
-        }
+        Self { values: vec![value], filled: None, numbers: parts.concat() }
     }
 
     /// Adds the next result of `f_err`.
@@ -97,10 +93,7 @@ fn check_point(
     if companions.is_empty() {
         return reference.check_differences(plain, point);
     }
-    companions
-        .iter()
-        .map(|&(mode, call)| reference.check(mode, &observe(call, point)))
-        .sum()
+    companions.iter().map(|&(mode, call)| reference.check(mode, &observe(call, point))).sum()
 }
 
 /// All that can be seen of one call.
@@ -116,10 +109,7 @@ fn observe<T>(call: Call<T>, point: &Point) -> Observation<T> {
     let result = panic::catch_unwind(AssertUnwindSafe(|| call(&mut point, &mut log)));
     let result = result.map_err(|payload| match payload.downcast_ref::<&str>() {
         Some(message) => (*message).to_owned(),
-        None => payload
-            .downcast_ref::<String>()
-            .cloned()
-            .unwrap_or_default(),
+        None => payload.downcast_ref::<String>().cloned().unwrap_or_default(),
     });
     Observation { result, log, point }
 }

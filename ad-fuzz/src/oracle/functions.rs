@@ -93,11 +93,7 @@ macro_rules! functions {
                     0 => 0.0,
                     _ => f64::from(exponent) * self.wide().powi(exponent - 1),
                 };
-                Self::new(
-                    self.value().powi(exponent),
-                    power_charge(exponent),
-                    &[(self, slope)],
-                )
+                Self::new(self.value().powi(exponent), power_charge(exponent), &[(self, slope)])
             }
 
             /// As the float's `mul_add`.

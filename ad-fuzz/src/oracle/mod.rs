@@ -19,28 +19,14 @@ mod tests {
     /// Tsuchiya and Hoshi (1985) can.
     #[test]
     fn estimates_match_the_ebers_moll_transistor() {
-        let [vbe, vce, ies, ics, af, ar, t, q, k, one] = [
-            -0.4,
-            -1.0,
-            1e-9,
-            2e-9,
-            0.98,
-            0.5,
-            300.0,
-            1.602e-19,
-            1.38053e-23,
-            1.0,
-        ]
-        .map(Real32::exact);
+        let [vbe, vce, ies, ics, af, ar, t, q, k, one] =
+            [-0.4, -1.0, 1e-9, 2e-9, 0.98, 0.5, 300.0, 1.602e-19, 1.38053e-23, 1.0].map(Real32::exact);
         let kt = k * t;
         let forward = (-q * vbe / kt).exp() - one;
         let reverse = (q * (vce - vbe) / kt).exp() - one;
         let base = -(one - af) * ies * forward - (one - ar) * ics * reverse;
         let found = Tape::take().sensitivity(base.into());
-        for (found, known) in [
-            (found.absolute, 3.2759e-10),
-            (found.probabilistic, 9.710e-11),
-        ] {
+        for (found, known) in [(found.absolute, 3.2759e-10), (found.probabilistic, 9.710e-11)] {
             assert!((found.value / known - 1.0).abs() < 1e-4, "{found:?}");
         }
     }

@@ -30,14 +30,8 @@ pub(super) struct Charge {
 }
 
 impl Charge {
-    pub const EXACT: Self = Self {
-        sum: 0.0,
-        squares: 0.0,
-    };
-    pub const ONCE: Self = Self {
-        sum: 1.0,
-        squares: 1.0,
-    };
+    pub const EXACT: Self = Self { sum: 0.0, squares: 0.0 };
+    pub const ONCE: Self = Self { sum: 1.0, squares: 1.0 };
 }
 
 #[derive(Debug)]
@@ -138,14 +132,12 @@ impl Tape {
         let format = self.entries[result.0].format;
         let summation = (terms + PARTIAL_UNITS) * coarsest.max(format.roundoff);
         // A 2-norm moves by no more than the 1-norm of the change, so `doubt` serves both.
-        let expected = |value: f64| Expected {
-            value,
-            tolerance: doubt + summation * value + terms * floor.max(format.smallest),
-        };
-        let gradient = self.inputs.iter().map(|input| Expected {
-            value: adjoints[input.0].value,
-            tolerance: adjoints[input.0].tolerance,
-        });
+        let expected =
+            |value: f64| Expected { value, tolerance: doubt + summation * value + terms * floor.max(format.smallest) };
+        let gradient = self
+            .inputs
+            .iter()
+            .map(|input| Expected { value: adjoints[input.0].value, tolerance: adjoints[input.0].tolerance });
         Sensitivity {
             gradient: gradient.collect(),
             absolute: expected(absolute),
@@ -161,11 +153,7 @@ impl Tape {
             uses[operand.0] += 1.0;
         }
         let mut adjoints = vec![Adjoint::default(); self.entries.len()];
-        adjoints[result.0] = Adjoint {
-            value: 1.0,
-            magnitude: 1.0,
-            tolerance: 0.0,
-        };
+        adjoints[result.0] = Adjoint { value: 1.0, magnitude: 1.0, tolerance: 0.0 };
         for (position, entry) in self.entries.iter().enumerate().rev() {
             let from = adjoints[position];
             if from.magnitude == 0.0 {
@@ -194,17 +182,9 @@ impl Tape {
 
 /// The zero rule: zero times anything, even infinity or NaN, is zero.
 fn times(left: f64, right: f64) -> f64 {
-    if left == 0.0 || right == 0.0 {
-        0.0
-    } else {
-        left * right
-    }
+    if left == 0.0 || right == 0.0 { 0.0 } else { left * right }
 }
 
 fn coarser(left: Format, right: Format) -> Format {
-    if left.roundoff > right.roundoff {
-        left
-    } else {
-        right
-    }
+    if left.roundoff > right.roundoff { left } else { right }
 }

@@ -47,10 +47,7 @@ impl<'a> Workshop<'a> {
         let name = format!("ad-fuzz-batches/{}-{number}", process::id());
         let directory = toolchain.profile_directory.join(name);
         fs::create_dir_all(&directory)?;
-        Ok(Self {
-            toolchain,
-            directory,
-        })
+        Ok(Self { toolchain, directory })
     }
 
     /// Compiles and runs each program.
@@ -63,12 +60,7 @@ impl<'a> Workshop<'a> {
         self.examine(programs, dialect, Depth::Check)
     }
 
-    fn examine(
-        &self,
-        programs: &[Program],
-        dialect: Dialect,
-        depth: Depth,
-    ) -> io::Result<Vec<Verdict>> {
+    fn examine(&self, programs: &[Program], dialect: Dialect, depth: Depth) -> io::Result<Vec<Verdict>> {
         for (number, program) in programs.iter().enumerate() {
             let path = |stem| self.directory.join(format!("{stem}_{number}.rs"));
             fs::write(path("subject"), driver::subject_module(program, dialect))?;
@@ -107,16 +99,8 @@ impl<'a> Workshop<'a> {
 
     fn compile(&self, group: &[usize], depth: Depth) -> io::Result<Finished> {
         fs::write(self.directory.join("batch.rs"), driver::main_module(group))?;
-        let emit = if depth == Depth::Run {
-            "--emit=link"
-        } else {
-            "--emit=metadata"
-        };
-        finish(
-            self.toolchain.rustc().args(["batch.rs", emit]),
-            &self.directory,
-            COMPILE_LIMIT,
-        )
+        let emit = if depth == Depth::Run { "--emit=link" } else { "--emit=metadata" };
+        finish(self.toolchain.rustc().args(["batch.rs", emit]), &self.directory, COMPILE_LIMIT)
     }
 
     /// Each program has a process of its own, so that an abort or a hang is surely its own.
@@ -126,11 +110,9 @@ impl<'a> Workshop<'a> {
         let (headline, details) = run.output.split_once('\n').unwrap_or_default();
         Ok(match headline.split_once(' ').filter(|_| run.succeeded()) {
             Some(("pass", compared)) => Ok(compared.parse().map_err(io::Error::other)?),
-            Some(("fail", kind)) => Err(Failure {
-                kind: kind.into(),
-                details: details.trim_end().into(),
-                is_static: false,
-            }),
+            Some(("fail", kind)) => {
+                Err(Failure { kind: kind.into(), details: details.trim_end().into(), is_static: false })
+            }
             _ => Err(crash("the program dies", run)),
         })
     }
@@ -145,29 +127,17 @@ impl Drop for Workshop<'_> {
 
 fn crash(what: &str, process: Finished) -> Failure {
     let kind = format!("{what} ({})", process.ending());
-    Failure {
-        kind,
-        details: process.output,
-        is_static: false,
-    }
+    Failure { kind, details: process.output, is_static: false }
 }
 
 /// The first error of each program that rustc's `output` points into.
 fn blame(output: &str) -> BTreeMap<usize, Failure> {
     let mut blamed = BTreeMap::new();
-    for message in output
-        .split("\n\n")
-        .map(str::trim)
-        .filter(|m| m.starts_with("error"))
-    {
+    for message in output.split("\n\n").map(str::trim).filter(|m| m.starts_with("error")) {
         let Some((stem, number)) = message.split_whitespace().find_map(module_of) else {
             continue;
         };
-        let fault = if stem == "oracle" {
-            "tester fault: "
-        } else {
-            ""
-        };
+        let fault = if stem == "oracle" { "tester fault: " } else { "" };
         // Quoted names and types differ from program to program.
         let headline = message.lines().next().unwrap_or_default();
         let unquoted: Vec<_> = headline.split('`').step_by(2).collect();
@@ -198,14 +168,8 @@ mod tests {
              error: in the twin\n --> oracle_12.rs:1:1\n\n\
              error: aborting due to 3 previous errors\n",
         );
-        let kinds: Vec<_> = blamed
-            .iter()
-            .map(|(&n, failure)| (n, failure.kind.as_str()))
-            .collect();
+        let kinds: Vec<_> = blamed.iter().map(|(&n, failure)| (n, failure.kind.as_str())).collect();
         let first = "error[E0425]: cannot find value _ in this scope";
-        assert_eq!(
-            kinds,
-            [(3, first), (12, "tester fault: error: in the twin")]
-        );
+        assert_eq!(kinds, [(3, first), (12, "tester fault: error: in the twin")]);
     }
 }

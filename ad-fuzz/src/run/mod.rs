@@ -91,10 +91,7 @@ impl fmt::Display for Summary {
             writeln!(out, "{} × {kind}; seeds {seeds:?}", alike.len())?;
         }
         let (passed, telling, failed) = (self.passed, self.telling, self.failed());
-        write!(
-            out,
-            "{passed} passed ({telling} with non-zero numbers compared), {failed} failed"
-        )
+        write!(out, "{passed} passed ({telling} with non-zero numbers compared), {failed} failed")
     }
 }
 
@@ -112,14 +109,8 @@ impl Campaign {
             let programs: Vec<_> = seeds.clone().map(generate::program).collect();
             let verdicts = workshop.judge(&programs, self.target.dialect())?;
             let mut summary = summary.lock().expect("no job panics");
-            seeds
-                .zip(verdicts)
-                .for_each(|(seed, verdict)| summary.add(seed, verdict));
-            progress(&format!(
-                "{} passed, {} failed",
-                summary.passed,
-                summary.failed()
-            ));
+            seeds.zip(verdicts).for_each(|(seed, verdict)| summary.add(seed, verdict));
+            progress(&format!("{} passed, {} failed", summary.passed, summary.failed()));
             Ok(())
         })?;
         let mut summary = summary.into_inner().expect("no job panics");
@@ -127,19 +118,13 @@ impl Campaign {
         for alike in summary.failures.values_mut() {
             alike.sort_by_cached_key(|&(seed, _)| (generate::program(seed).items.size(), seed));
         }
-        let chosen = summary
-            .failures
-            .values()
-            .flat_map(|alike| alike.iter().take(self.shrink));
+        let chosen = summary.failures.values().flat_map(|alike| alike.iter().take(self.shrink));
         let examples = Mutex::new(Vec::new());
         self.in_parallel(&toolchain, chosen, |workshop, (seed, failure)| {
             let dialect = self.target.dialect();
             let (program, Failure { kind, details, .. }) =
                 shrink::shrink(workshop, dialect, generate::program(*seed), failure.clone())?;
-            let example = format!(
-                "── seed {seed}: {kind}\n{}{details}",
-                program.source(dialect)
-            );
+            let example = format!("── seed {seed}: {kind}\n{}{details}", program.source(dialect));
             progress(&format!("shrunk seed {seed}"));
             examples.lock().expect("no job panics").push(example);
             Ok(())
@@ -163,8 +148,7 @@ impl Campaign {
         };
         thread::scope(|scope| {
             let jobs: Vec<_> = (0..self.jobs.max(1)).map(|_| scope.spawn(job)).collect();
-            jobs.into_iter()
-                .try_for_each(|job| job.join().expect("no job panics"))
+            jobs.into_iter().try_for_each(|job| job.join().expect("no job panics"))
         })
     }
 }

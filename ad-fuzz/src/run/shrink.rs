@@ -30,10 +30,7 @@ impl Edit {
     fn applied_to(&self, program: &Program) -> Program {
         let mut edited = program.clone();
         let root = &mut edited.items;
-        *self
-            .path
-            .iter()
-            .fold(root, |node, &at| &mut node.children[at]) = self.replacement.clone();
+        *self.path.iter().fold(root, |node, &at| &mut node.children[at]) = self.replacement.clone();
         edited
     }
 }
@@ -120,16 +117,10 @@ fn reproduce(
     } else {
         workshop.check(&candidates, Dialect::Plain)?
     };
-    let (positions, valid): (Vec<_>, Vec<_>) = candidates
-        .into_iter()
-        .enumerate()
-        .filter(|&(at, _)| validity[at].is_ok())
-        .unzip();
-    let verdicts = if failure.is_static {
-        workshop.check(&valid, dialect)?
-    } else {
-        workshop.judge(&valid, dialect)?
-    };
+    let (positions, valid): (Vec<_>, Vec<_>) =
+        candidates.into_iter().enumerate().filter(|&(at, _)| validity[at].is_ok()).unzip();
+    let verdicts =
+        if failure.is_static { workshop.check(&valid, dialect)? } else { workshop.judge(&valid, dialect)? };
     for (at, verdict) in positions.into_iter().zip(verdicts) {
         outcomes[at] = match verdict {
             Err(again) if again.kind == failure.kind => Outcome::Same(again),
@@ -152,11 +143,7 @@ fn collect_edits(node: &Node, path: &mut Vec<usize>, edits: &mut Vec<Edit>) {
     for replacement in replacements {
         let saving = node.size().saturating_sub(replacement.size());
         if saving > 0 {
-            edits.push(Edit {
-                path: path.clone(),
-                replacement,
-                saving,
-            });
+            edits.push(Edit { path: path.clone(), replacement, saving });
         }
     }
     for (position, child) in node.children.iter().enumerate() {
@@ -198,15 +185,12 @@ fn names_are_bound(program: &Program) -> bool {
             let can_bind = ["let ", "for ", "fn ", "mod ", "|", "=>", "'"];
             let can_bind = can_bind.iter().any(|token| line.contains(token));
             let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
-            words
-                .filter(|word| is_variable(word))
-                .all(|name| !seen.insert(name) || can_bind)
+            words.filter(|word| is_variable(word)).all(|name| !seen.insert(name) || can_bind)
         })
 }
 
 /// A letter and a number, other than a float type or a function, which may be defined later.
 fn is_variable(word: &str) -> bool {
     let is_prefix = |letter: char| letter.is_ascii_lowercase() && !matches!(letter, 'f' | 'h');
-    word.strip_prefix(is_prefix)
-        .is_some_and(|number| number.parse::<usize>().is_ok())
+    word.strip_prefix(is_prefix).is_some_and(|number| number.parse::<usize>().is_ok())
 }

@@ -25,19 +25,12 @@ impl Toolchain {
         };
         let build = Command::new(tool("CARGO", "cargo"))
             .current_dir(env!("CARGO_MANIFEST_DIR"))
-            .args([
-                "build",
-                "--quiet",
-                "--lib",
-                "--message-format=json-render-diagnostics",
-            ])
+            .args(["build", "--quiet", "--lib", "--message-format=json-render-diagnostics"])
             .args(packages.iter().flat_map(|package| ["--package", package]))
             .stderr(Stdio::inherit())
             .output()?;
         if !build.status.success() {
-            return Err(io::Error::other(format!(
-                "cargo could not build {packages:?}"
-            )));
+            return Err(io::Error::other(format!("cargo could not build {packages:?}")));
         }
         let messages = String::from_utf8_lossy(&build.stdout);
         let mut libraries = Vec::new();
@@ -49,10 +42,7 @@ impl Toolchain {
             libraries.push((name, PathBuf::from(path)));
         }
         let profile_directory = libraries[0].1.with_file_name("");
-        Ok(Self {
-            libraries,
-            profile_directory,
-        })
+        Ok(Self { libraries, profile_directory })
     }
 
     /// A call of rustc with all but its input and output.
@@ -63,9 +53,7 @@ impl Toolchain {
         rustc.args(["-Cdebuginfo=0", "-Ccodegen-units=1", "-Cstrip=debuginfo"]);
         rustc.arg("-L").arg(self.profile_directory.join("deps"));
         for (name, path) in &self.libraries {
-            rustc
-                .arg("--extern")
-                .arg(format!("{name}={}", path.display()));
+            rustc.arg("--extern").arg(format!("{name}={}", path.display()));
         }
         rustc
     }
@@ -88,8 +76,7 @@ impl Finished {
     }
 
     pub fn ending(&self) -> String {
-        self.status
-            .map_or("out of time".into(), |status| status.to_string())
+        self.status.map_or("out of time".into(), |status| status.to_string())
     }
 }
 
@@ -98,11 +85,7 @@ impl Finished {
 pub fn finish(command: &mut Command, directory: &Path, limit: Duration) -> io::Result<Finished> {
     let path = directory.join("output.txt");
     let file = File::create(&path)?;
-    let mut child = command
-        .current_dir(directory)
-        .stdout(file.try_clone()?)
-        .stderr(file)
-        .spawn()?;
+    let mut child = command.current_dir(directory).stdout(file.try_clone()?).stderr(file).spawn()?;
     let start = Instant::now();
     let mut status = child.try_wait()?;
     while status.is_none() && start.elapsed() < limit {

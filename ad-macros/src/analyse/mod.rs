@@ -44,7 +44,9 @@ pub fn plan(program: &Program) -> Result<Plan> {
     outputs.chain([program.result]).for_each(|slot| live[slot.0] = 1);
     // A callee's backward sweep always runs, since it has to take its values off the stack.
     walk(&program.body, &mut |statement| match &statement.kind {
-        Kind::Call(call) => call.arguments.iter().flat_map(|argument| &argument.place).for_each(|place| live[place.root.0] = 1),
+        Kind::Call(call) => {
+            call.arguments.iter().flat_map(|argument| &argument.place).for_each(|place| live[place.root.0] = 1)
+        }
         Kind::Permute(place, crate::ir::Order::Sorted) => live[place.root.0] = 1,
         _ => {}
     });
@@ -73,7 +75,13 @@ fn edges(program: &Program) -> Vec<(Slot, Slot)> {
     let mut edges = Vec::new();
     walk(&program.body, &mut |statement| match &statement.kind {
         Kind::Apply(apply) => {
-            edges.extend(apply.operands.iter().flat_map(|operand| &operand.source).map(|from| (from.place.root, apply.result.root)));
+            edges.extend(
+                apply
+                    .operands
+                    .iter()
+                    .flat_map(|operand| &operand.source)
+                    .map(|from| (from.place.root, apply.result.root)),
+            );
         }
         Kind::Assign { to, from: Some(from) } | Kind::Fill { to, from } => edges.push((from.place.root, to.root)),
         Kind::Swap(a, b) => edges.extend([(a.root, b.root), (b.root, a.root)]),
@@ -117,14 +125,18 @@ impl Plan {
     /// Whether the backward sweep has anything to do for `statement`.
     pub fn is_reversed(&self, statement: &Statement) -> bool {
         match &statement.kind {
-            Kind::Apply(Apply { result: to, .. }) | Kind::Assign { to, .. } | Kind::Fill { to, .. } | Kind::Swap(to, _) | Kind::Permute(to, _) => {
-                self.is_live(to.root)
-            }
+            Kind::Apply(Apply { result: to, .. })
+            | Kind::Assign { to, .. }
+            | Kind::Fill { to, .. }
+            | Kind::Swap(to, _)
+            | Kind::Permute(to, _) => self.is_live(to.root),
             // It has no transpose, but the registers that it reads are saved, and must be taken back.
             Kind::Point { pointer, .. } => self.is_live(*pointer),
             Kind::Call(_) | Kind::RequireInert(_) => true,
             Kind::Exit(label) => self.reversed_scopes.contains(label),
-            Kind::Branch(_) | Kind::Scope { .. } | Kind::Loop { .. } => statement.blocks().into_iter().any(|block| self.has_work(block)),
+            Kind::Branch(_) | Kind::Scope { .. } | Kind::Loop { .. } => {
+                statement.blocks().into_iter().any(|block| self.has_work(block))
+            }
             Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Follow { .. } => false,
         }
     }
@@ -189,7 +201,10 @@ impl Plan {
             Kind::Call(call) => {
                 self.require([call.record], Need::Always);
                 self.adjoints.insert(call.result);
-                call.arguments.iter().flat_map(|argument| &argument.place).for_each(|place| self.use_place(place, Need::Always));
+                call.arguments
+                    .iter()
+                    .flat_map(|argument| &argument.place)
+                    .for_each(|place| self.use_place(place, Need::Always));
             }
             Kind::Branch(branch) => {
                 let guards = branch.arms.iter().flat_map(|arm| &arm.guard).map(|guard| guard.ran);
@@ -214,7 +229,10 @@ impl Plan {
             if matches!(apply.operation.partial(by), Partial::General) {
                 let read = apply.operands.iter().enumerate().filter(|(at, _)| apply.operation.reads_operand(by, *at));
                 let result = apply.operation.reads_result(by).then_some(&apply.value);
-                self.require(read.map(|(_, operand)| &operand.value).chain(result).filter_map(|number| number.register()), need);
+                self.require(
+                    read.map(|(_, operand)| &operand.value).chain(result).filter_map(|number| number.register()),
+                    need,
+                );
             }
         }
     }

@@ -21,7 +21,9 @@ impl Pointers {
     pub fn find(program: &Program) -> Result<Self> {
         let mut points: Vec<(Slot, &Place, Span)> = Vec::new();
         walk(&program.body, &mut |statement| match &statement.kind {
-            Kind::Point { pointer, target } if program.levels[pointer.0] > crate::ir::Level::Exact => points.push((*pointer, target, statement.span)),
+            Kind::Point { pointer, target } if program.levels[pointer.0] > crate::ir::Level::Exact => {
+                points.push((*pointer, target, statement.span))
+            }
             _ => {}
         });
         let mut pointers = Self::default();
@@ -32,7 +34,10 @@ impl Pointers {
         for &(pointer, target, span) in points.iter().filter(|(_, target, _)| !is_copy(target)) {
             let class = pointers.class_of(pointer);
             if pointers.leads_to(target, class) {
-                return Err(Error::new(span, "a `&mut` that is moved along its own target cannot be followed; keep an index instead"));
+                return Err(Error::new(
+                    span,
+                    "a `&mut` that is moved along its own target cannot be followed; keep an index instead",
+                ));
             }
             pointers.targets.entry(class).or_default().push(target.clone());
         }
@@ -47,7 +52,9 @@ impl Pointers {
     }
 
     fn leads_to(&self, place: &Place, class: Slot) -> bool {
-        place.choice.is_some() && (self.class_of(place.root) == class || self.targets(place.root).iter().any(|target| self.leads_to(target, class)))
+        place.choice.is_some()
+            && (self.class_of(place.root) == class
+                || self.targets(place.root).iter().any(|target| self.leads_to(target, class)))
     }
 
     pub fn targets(&self, pointer: Slot) -> &[Place] {
@@ -56,7 +63,11 @@ impl Pointers {
 
     /// The number of `target` among those of `pointer`, or `None` if it is another pointer of the class.
     pub fn number(&self, pointer: Slot, target: &Place) -> Option<usize> {
-        let same = |known: &Place| known.root == target.root && format!("{:?}", known.steps) == format!("{:?}", target.steps) && known.choice == target.choice;
+        let same = |known: &Place| {
+            known.root == target.root
+                && format!("{:?}", known.steps) == format!("{:?}", target.steps)
+                && known.choice == target.choice
+        };
         self.targets(pointer).iter().position(same)
     }
 }

@@ -72,15 +72,19 @@ impl Sweep<'_> {
             Kind::Branch(branch) => self.branch(branch, in_loop),
             Kind::Scope { exit, body, .. } => {
                 let (name, body) = (register(*exit), self.backward(body, in_loop));
-                let resume = (self.plan.need(*exit) != Need::Never).then(|| quote!(if #name < __resume { __resume = #name; }));
+                let resume =
+                    (self.plan.need(*exit) != Need::Never).then(|| quote!(if #name < __resume { __resume = #name; }));
                 quote!(#resume #body)
             }
             Kind::Loop { count: counter, body, .. } => {
-                let (counter, pop, body) = (register(*counter), self.pop(&self.frame(body, true)), self.backward(body, true));
+                let (counter, pop, body) =
+                    (register(*counter), self.pop(&self.frame(body, true)), self.backward(body, true));
                 quote!(for _ in 0..#counter { #pop #body })
             }
             Kind::Exit(_) => quote!(__resume = __ad::usize::MAX;),
-            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Point { .. } | Kind::Follow { .. } => TokenStream::new(),
+            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Point { .. } | Kind::Follow { .. } => {
+                TokenStream::new()
+            }
         }
     }
 
@@ -88,10 +92,16 @@ impl Sweep<'_> {
         let may_overlap = to.root == from.place.root || to.choice.is_some() || from.place.choice.is_some();
         let (copy, original) = (self.place(to, span), self.place(&from.place, span));
         let code = match may_overlap {
-            true => quote_spanned!(span=> { let mut __copy = __ad::detach(#copy); __ad::#function(#original, &mut __copy); }),
+            true => {
+                quote_spanned!(span=> { let mut __copy = __ad::detach(#copy); __ad::#function(#original, &mut __copy); })
+            }
             false => quote_spanned!(span=> __ad::#function(#original, #copy);),
         };
-        if from.level == Level::Active { code } else { quote_spanned!(span=> if __M::ROUNDING { #code } else { __ad::reset(#copy); }) }
+        if from.level == Level::Active {
+            code
+        } else {
+            quote_spanned!(span=> if __M::ROUNDING { #code } else { __ad::reset(#copy); })
+        }
     }
 
     fn apply(&self, apply: &Apply, span: Span) -> TokenStream {
@@ -109,10 +119,16 @@ impl Sweep<'_> {
 
     /// Adds to operand `by` its share of `__adjoint`.
     fn share(&self, apply: &Apply, by: usize, span: Span) -> TokenStream {
-        let (operation, Some(source)) = (apply.operation, &apply.operands[by].source) else { return TokenStream::new() };
+        let (operation, Some(source)) = (apply.operation, &apply.operands[by].source) else {
+            return TokenStream::new();
+        };
         let target = self.place(&source.place, span);
         let read = |is_read: bool, value| if is_read { number(value) } else { quote!(__ad::unread()) };
-        let operands = apply.operands.iter().enumerate().map(|(at, operand)| read(operation.reads_operand(by, at), &operand.value));
+        let operands = apply
+            .operands
+            .iter()
+            .enumerate()
+            .map(|(at, operand)| read(operation.reads_operand(by, at), &operand.value));
         let code = match (operation.name, operation.partial(by)) {
             (_, Partial::Zero) => TokenStream::new(),
             (_, Partial::One) => quote_spanned!(span=> __ad::add(#target, __adjoint);),
@@ -120,7 +136,11 @@ impl Sweep<'_> {
             (CAST, _) => quote_spanned!(span=> __ad::pull_cast(#target, __adjoint);),
             (POWI, _) => quote_spanned!(span=> __ad::pull_powi(#target, __adjoint, #(#operands),*);),
             (_, Partial::General) => {
-                let (rule, arity, result) = (format_ident!("{}", operation.rule), operation.arity(), read(operation.reads_result(by), &apply.value));
+                let (rule, arity, result) = (
+                    format_ident!("{}", operation.rule),
+                    operation.arity(),
+                    read(operation.reads_result(by), &apply.value),
+                );
                 quote_spanned!(span=> __ad::pull::<__ad::rules::#rule, _, #arity>(#target, __adjoint, #by, [#(#operands),*], #result);)
             }
         };
@@ -136,7 +156,11 @@ impl Sweep<'_> {
             quote_spanned!(span=> __ad::Argument::<_, #is_sure, #followed> { adjoint: #adjoint, wanted: __wanted & #origins != 0 })
         };
         let exact = call.exact;
-        let (record, result, arguments) = (register(call.record), self.place(&Place::whole(call.result), span), call.arguments.iter().map(argument));
+        let (record, result, arguments) = (
+            super::sweep::at(register(call.record), span),
+            self.place(&Place::whole(call.result), span),
+            call.arguments.iter().map(argument),
+        );
         quote_spanned!(span=> __ad::pull_back(__mode, #record, #result, (#(#arguments,)*), #exact);)
     }
 

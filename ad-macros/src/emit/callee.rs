@@ -27,11 +27,13 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
     let (mirror, names) = (Mirror::new(function), argument_names(function));
     let (generics, seed, record, result) = (mirror.generics(), mirror.seed(), record(function), &function.result);
     let (parameters, arguments): (Vec<_>, _) = (generics.params.iter().collect(), generic_arguments(&generics));
-    let predicates: Vec<&syn::WherePredicate> = generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
+    let predicates: Vec<&syn::WherePredicate> =
+        generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
     let types = function.parameters.iter().map(|parameter| &parameter.ty);
     let kinds: Vec<Ident> = (0..names.len()).map(|at| format_ident!("__A{at}")).collect();
 
-    let (mut bounds, mut lens, mut lent, mut wanted, mut ignored) = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut bounds, mut lens, mut lent, mut wanted, mut ignored) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (at, parameter) in function.parameters.iter().enumerate() {
         let (name, kind, len) = (&names[at], &kinds[at], format_ident!("__len{at}"));
         let written = function.floats().mutable_target(&parameter.ty).is_some();
@@ -39,19 +41,25 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
             let (ty, is_slice) = (mirror.lent(&parameter.ty), mirror.slice_item(&parameter.ty).is_some());
             bounds.push(quote!(#kind: __ad::Lend<#ty>));
             bounds.extend(written.then(|| quote!(#kind: __ad::Followed)));
-            lent.push(if is_slice { quote!(__ad::Lend::<#ty>::lend(&mut #name, #len)) } else { quote!(__ad::Lend::<#ty>::lend(&mut #name, 0)) });
+            lent.push(if is_slice {
+                quote!(__ad::Lend::<#ty>::lend(&mut #name, #len))
+            } else {
+                quote!(__ad::Lend::<#ty>::lend(&mut #name, 0))
+            });
             lens.extend(is_slice.then_some((len, name)));
             let bit = parameter_bit(at);
             wanted.push(quote!(if __ad::Lend::<#ty>::is_wanted(&#name) { #bit } else { 0 }));
         }
         if !entry.inputs.contains(&at) {
-            let (callee, parameter) = (name_of(&function.name), parameter.name().unwrap_or_else(|| "a parameter".to_owned()));
+            let (callee, parameter) =
+                (name_of(&function.name), parameter.name().unwrap_or_else(|| "a parameter".to_owned()));
             bounds.push(quote!(#kind: __ad::Ignored));
             ignored.push(quote!(__ad::Ignored::ignore(#name, #written, #callee, #parameter);));
         }
     }
     let (lens, measured): (Vec<Ident>, Vec<&Ident>) = lens.into_iter().unzip();
-    let (popped, forward, backward) = (lens.iter().rev(), entry.call(function, true, false), entry.call(function, false, true));
+    let (popped, forward, backward) =
+        (lens.iter().rev(), entry.call(function, true, false), entry.call(function, false, true));
     quote! {
         impl __Kernels {
             #[inline]
@@ -91,25 +99,35 @@ pub struct MethodHead {
 
 impl MethodHead {
     pub fn new(mirror: &Mirror, item: &ImplItemFn, block: &ItemImpl) -> Self {
-        let (generics, ty, (outer, _, outer_clause)) = (mirror.generics(), &block.self_ty, block.generics.split_for_impl());
+        let (generics, ty, (outer, _, outer_clause)) =
+            (mirror.generics(), &block.self_ty, block.generics.split_for_impl());
         let (own, clause) = (generics.params.iter().skip(block.generics.params.len()), &generics.where_clause);
         let receiver = item.sig.inputs.first().filter(|input| matches!(input, FnArg::Receiver(_))).map(|_| {
             let ty = &mirror.function.parameters[0].ty;
             quote!(self: #ty)
         });
-        Self { header: quote!(impl #outer #ty #outer_clause), generics: quote!(<#(#own),*>), clause: quote!(#clause), receiver }
+        Self {
+            header: quote!(impl #outer #ty #outer_clause),
+            generics: quote!(<#(#own),*>),
+            clause: quote!(#clause),
+            receiver,
+        }
     }
 }
 
 /// How a caller gets from a method call or an operator to the kernels.
 pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) -> TokenStream {
-    let (mirror, names, record, result) = (Mirror::new(function), argument_names(function), record(function), &function.result);
-    let (arguments, types): (_, Vec<&Type>) = (generic_arguments(&function.generics), function.parameters.iter().map(|p| &p.ty).collect());
+    let (mirror, names, record, result) =
+        (Mirror::new(function), argument_names(function), record(function), &function.result);
+    let (arguments, types): (_, Vec<&Type>) =
+        (generic_arguments(&function.generics), function.parameters.iter().map(|p| &p.ty).collect());
     let implemented = block.trait_.as_ref().and_then(|(path, _)| path.segments.last());
     if let Some(operator) = implemented.and_then(|name| operator(&name.ident)) {
         let (mut generics, mut types) = (mirror.generics(), types.into_iter().cloned().collect::<Vec<Type>>());
         generics.params.insert(0, syn::parse_quote!('__operand));
-        types.iter_mut().for_each(|ty| crate::syntax::types::replace_lifetimes(ty, |named| named.is_none().then(|| syn::parse_quote!('__operand))));
+        types.iter_mut().for_each(|ty| {
+            crate::syntax::types::replace_lifetimes(ty, |named| named.is_none().then(|| syn::parse_quote!('__operand)))
+        });
         let (left, right) = (types.first(), types.get(1).map_or_else(|| quote!(()), ToTokens::to_token_stream));
         let (parameters, _, clause) = generics.split_for_impl();
         let (passed, unit) = (names.iter(), (names.len() < 2).then(|| quote!(__a1: (),)));
@@ -134,7 +152,8 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
     let MethodHead { header, generics, clause, receiver } = MethodHead::new(&mirror, item, block);
     let (name, skipped) = (method_name(&function.name), usize::from(receiver.is_some()));
     let (names, types, this) = (&names[skipped..], &types[skipped..], receiver.as_ref().map(|_| quote!(self,)));
-    let (receiver, visibility) = (receiver.into_iter(), if implemented.is_some() { quote!(pub) } else { item.vis.to_token_stream() });
+    let (receiver, visibility) =
+        (receiver.into_iter(), if implemented.is_some() { quote!(pub) } else { item.vis.to_token_stream() });
     quote! {
         #header {
             #[doc(hidden)]

@@ -24,13 +24,16 @@ fn active(function: &Function) -> Vec<(usize, &Parameter)> {
 }
 
 /// One item stands for itself, and several make a tuple.
-fn one_or_tuple(items: &[TokenStream]) -> TokenStream {
+pub fn one_or_tuple(items: &[TokenStream]) -> TokenStream {
     if let [only] = items { only.clone() } else { quote!((#(#items),*)) }
 }
 
 /// `inner`, in the `Option` or `Result` that the function returns.
 fn wrapped(function: &Function, inner: &TokenStream) -> TokenStream {
-    function.outcome().wrapper.map_or_else(|| inner.clone(), |wrapper| with_payload(wrapper, syn::parse_quote!(#inner)).into_token_stream())
+    function
+        .outcome()
+        .wrapper
+        .map_or_else(|| inner.clone(), |wrapper| with_payload(wrapper, syn::parse_quote!(#inner)).into_token_stream())
 }
 
 /// The item type, if the buffer for a parameter of type `ty` is a slice.
@@ -44,7 +47,8 @@ fn buffer_item<'t>(function: &Function, ty: &'t Type) -> Option<&'t Type> {
 /// The float type of the flat estimates of `&mut` outputs: theirs if they agree, and otherwise `f64`.
 fn flat_float(mirror: &Mirror) -> TokenStream {
     let function = mirror.function;
-    let outputs = function.outcome().filled.into_iter().map(|at| function.floats().referent(&function.parameters[at].ty));
+    let outputs =
+        function.outcome().filled.into_iter().map(|at| function.floats().referent(&function.parameters[at].ty));
     let mut names: Vec<Ident> = outputs.flat_map(|ty| crate::syntax::tokens::variables(ty.to_token_stream())).collect();
     names.retain(|name| function.floats().contains(name));
     names.dedup();
@@ -57,16 +61,37 @@ fn signatures(mirror: &Mirror) -> Vec<Companion> {
     let (outcome, mut companions) = (function.outcome(), Vec::new());
     let returned = outcome.returned;
     if function.has_gradient() {
-        let gradient = one_or_tuple(&active(function).iter().map(|(_, parameter)| mirror.gradient(&parameter.ty)).collect::<Vec<TokenStream>>());
+        let gradient = one_or_tuple(
+            &active(function).iter().map(|(_, parameter)| mirror.gradient(&parameter.ty)).collect::<Vec<TokenStream>>(),
+        );
         let result = wrapped(function, &quote!((#returned, #gradient)));
-        companions.push(Companion { suffix: "grad", summary: "The value of `{}`, and its gradient by the active parameters.", buffers: Vec::new(), result });
+        companions.push(Companion {
+            suffix: "grad",
+            summary: "The value of `{}`, and its gradient by the active parameters.",
+            buffers: Vec::new(),
+            result,
+        });
         let buffers = active(function).into_iter().map(|(at, parameter)| {
-            let ty = buffer_item(function, &parameter.ty).map(|item| mirror.gradient(item)).map_or_else(|| mirror.gradient(&parameter.ty), |item| quote!([#item]));
-            (format_ident!("{}_gradient", parameter.name().unwrap_or_else(|| format!("argument{at}")), span = Span::mixed_site()), quote!(&mut #ty))
+            let ty = buffer_item(function, &parameter.ty)
+                .map(|item| mirror.gradient(item))
+                .map_or_else(|| mirror.gradient(&parameter.ty), |item| quote!([#item]));
+            (
+                format_ident!(
+                    "{}_gradient",
+                    parameter.name().unwrap_or_else(|| format!("argument{at}")),
+                    span = Span::mixed_site()
+                ),
+                quote!(&mut #ty),
+            )
         });
         let summary = "The value of `{}`. Its gradient overwrites one buffer for each active parameter.\n\n# Panics\n\n\
                        If a buffer's length is not its argument's, before anything is written.";
-        companions.push(Companion { suffix: "grad_into", summary, buffers: buffers.collect(), result: function.result.to_token_stream() });
+        companions.push(Companion {
+            suffix: "grad_into",
+            summary,
+            buffers: buffers.collect(),
+            result: function.result.to_token_stream(),
+        });
     }
     let estimates = match (outcome.filled.is_empty(), flat_float(mirror)) {
         (true, _) => mirror.estimates(&mirror.viewed(returned)),
@@ -78,17 +103,30 @@ fn signatures(mirror: &Mirror) -> Vec<Companion> {
 }
 
 /// The public functions. A method's go in an `impl` block of their own.
-pub fn companions(function: &Function, visibility: &Visibility, method: Option<(&ImplItemFn, &ItemImpl)>) -> TokenStream {
+pub fn companions(
+    function: &Function,
+    visibility: &Visibility,
+    method: Option<(&ImplItemFn, &ItemImpl)>,
+) -> TokenStream {
     let mirror = Mirror::new(function);
-    let (generics, private, id, lints, quiet) = (mirror.generics(), &mirror.private, function.id, &function.lints, quiet());
-    let (parameters, clause, arguments) = (generics.params.iter(), &generics.where_clause, generic_arguments(&generics));
-    let free = MethodHead { header: TokenStream::new(), generics: quote!(<#(#parameters),*>), clause: quote!(#clause), receiver: None };
-    let MethodHead { header, generics, clause, receiver } = method.map_or(free, |(item, block)| MethodHead::new(&mirror, item, block));
+    let (generics, private, id, lints, quiet) =
+        (mirror.generics(), &mirror.private, function.id, &function.lints, quiet());
+    let (parameters, clause, arguments) =
+        (generics.params.iter(), &generics.where_clause, generic_arguments(&generics));
+    let free = MethodHead {
+        header: TokenStream::new(),
+        generics: quote!(<#(#parameters),*>),
+        clause: quote!(#clause),
+        receiver: None,
+    };
+    let MethodHead { header, generics, clause, receiver } =
+        method.map_or(free, |(item, block)| MethodHead::new(&mirror, item, block));
 
     let mut names: Vec<TokenStream> = Vec::new();
     let mut inputs: Vec<TokenStream> = Vec::new();
     for (at, (parameter, unnamed)) in function.parameters.iter().zip(argument_names(function)).enumerate() {
-        let (name, ty) = (if let Pat::Ident(name) = &parameter.pattern { &name.ident } else { &unnamed }, &parameter.ty);
+        let (name, ty) =
+            (if let Pat::Ident(name) = &parameter.pattern { &name.ident } else { &unnamed }, &parameter.ty);
         let receiver = receiver.clone().filter(|_| at == 0);
         names.push(if receiver.is_some() { quote!(self) } else { quote!(#name) });
         inputs.push(receiver.unwrap_or_else(|| quote!(#name: #ty)));
@@ -116,8 +154,11 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
     }
     let (mirror, names) = (Mirror::new(function), argument_names(function));
     let generics = mirror.generics();
-    let (parameters, clause, types): (Vec<_>, _, Vec<&Type>) =
-        (generics.params.iter().collect(), &generics.where_clause, function.parameters.iter().map(|parameter| &parameter.ty).collect());
+    let (parameters, clause, types): (Vec<_>, _, Vec<&Type>) = (
+        generics.params.iter().collect(),
+        &generics.where_clause,
+        function.parameters.iter().map(|parameter| &parameter.ty).collect(),
+    );
     let methods = signatures(&mirror).into_iter().map(|Companion { suffix, buffers, result, .. }| {
         let (buffers, buffer_types): (Vec<Ident>, Vec<TokenStream>) = buffers.into_iter().unzip();
         let body = match suffix {
@@ -133,14 +174,24 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
 
 /// A shared reference to an argument, or to what it points to.
 fn shared(function: &Function, at: usize, name: &Ident) -> TokenStream {
-    if function.floats().mutable_target(&function.parameters[at].ty).is_some() { quote!(&*#name) } else { quote!(&#name) }
+    if function.floats().mutable_target(&function.parameters[at].ty).is_some() {
+        quote!(&*#name)
+    } else {
+        quote!(&#name)
+    }
 }
 
 fn gradient(function: &Function, names: &[Ident]) -> TokenStream {
-    let (gradients, values): (Vec<TokenStream>, Vec<TokenStream>) =
-        active(function).into_iter().map(|(at, _)| (format_ident!("__g{at}").into_token_stream(), shared(function, at, &names[at]))).unzip();
+    let (gradients, values): (Vec<TokenStream>, Vec<TokenStream>) = active(function)
+        .into_iter()
+        .map(|(at, _)| (format_ident!("__g{at}").into_token_stream(), shared(function, at, &names[at])))
+        .unzip();
     let (generics, gradient) = (generic_arguments(&function.generics), one_or_tuple(&gradients));
-    let result = if function.outcome().wrapper.is_some() { quote!(__value.map(|__value| (__value, #gradient))) } else { quote!((__value, #gradient)) };
+    let result = if function.outcome().wrapper.is_some() {
+        quote!(__value.map(|__value| (__value, #gradient)))
+    } else {
+        quote!((__value, #gradient))
+    };
     quote! {
         #(let mut #gradients = __ad::Differentiable::zero_gradient(#values);)*
         let __value = self.grad_into::<#(#generics),*>(#(#names,)* #(&mut #gradients),*);
@@ -150,9 +201,14 @@ fn gradient(function: &Function, names: &[Ident]) -> TokenStream {
 
 fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ident]) -> TokenStream {
     let function = mirror.function;
-    let buffer_of = |at: usize| active(function).iter().position(|(active, _)| *active == at).map(|position| &buffers[position]);
+    let buffer_of =
+        |at: usize| active(function).iter().position(|(active, _)| *active == at).map(|position| &buffers[position]);
     let checks = active(function).into_iter().zip(buffers).map(|((at, parameter), buffer)| {
-        let (name, value, label) = (&names[at], shared(function, at, &names[at]), parameter.name().unwrap_or_else(|| format!("argument {at}")));
+        let (name, value, label) = (
+            &names[at],
+            shared(function, at, &names[at]),
+            parameter.name().unwrap_or_else(|| format!("argument {at}")),
+        );
         match buffer_item(function, &parameter.ty) {
             Some(_) => quote!(__ad::check_slice(&#name[..], #buffer, #label);),
             None => quote!(__ad::Differentiable::check_buffer(#value, #buffer, #label);),
@@ -166,12 +222,20 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
             // The function may change the shape of this argument, and so of its adjoint.
             (buffer, _) => {
                 before.push(quote!(let mut #scratch = __ad::Differentiable::zero_gradient(#value);));
-                lent.push(if mirror.slice_item(&function.parameters[at].ty).is_some() { quote!(&mut #scratch[..]) } else { quote!(&mut #scratch) });
+                lent.push(if mirror.slice_item(&function.parameters[at].ty).is_some() {
+                    quote!(&mut #scratch[..])
+                } else {
+                    quote!(&mut #scratch)
+                });
                 after.extend(buffer.map(|buffer| quote!(__ad::absorb(#buffer, &mut #scratch);)));
             }
         }
     }
-    let seed = if function.outcome().wrapper.is_some() { quote!(__ad::Some(__ad::real_of(1.0))) } else { quote!(__ad::real_of(1.0)) };
+    let seed = if function.outcome().wrapper.is_some() {
+        quote!(__ad::Some(__ad::real_of(1.0)))
+    } else {
+        quote!(__ad::real_of(1.0))
+    };
     let sweep = entry.call(function, true, true);
     quote! {
         #(#checks)*
@@ -197,7 +261,11 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
                 quote!(#scratch)
             }
         };
-        lent.push(if mirror.slice_item(&function.parameters[at].ty).is_some() { quote!(&mut #adjoint[..]) } else { quote!(&mut #adjoint) });
+        lent.push(if mirror.slice_item(&function.parameters[at].ty).is_some() {
+            quote!(&mut #adjoint[..])
+        } else {
+            quote!(&mut #adjoint)
+        });
     }
     let seed = match (outcome.filled.is_empty(), outcome.wrapper) {
         (true, None) => quote!(__seed),
@@ -205,7 +273,8 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
         (false, _) => quote!(&mut __ad::zeroed()),
     };
     let (forward, backward) = (entry.call(function, true, false), entry.call(function, false, true));
-    let backward = quote!(|__mode, __seed| { #(#each)* #backward(__mode, __ad::None, __ad::Some((#seed, #(#lent,)*)), !0); });
+    let backward =
+        quote!(|__mode, __seed| { #(#each)* #backward(__mode, __ad::None, __ad::Some((#seed, #(#lent,)*)), !0); });
     let (filled, member) = (outcome.filled.iter().map(|&at| &names[at]), mirror.member(outcome.returned));
     let estimate = match (outcome.filled.is_empty(), mirror.is_doubtful(outcome.returned)) {
         (true, false) => quote!(__mode.estimate(&__value, #backward)),
@@ -213,7 +282,10 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
         (false, _) => quote!(__mode.estimate_flat(&(#(&*#filled,)*), #backward)),
     };
     let result = if outcome.wrapper.is_some() { quote!(__value.map(|__value| #estimate)) } else { estimate };
-    let passed = names.iter().enumerate().map(|(at, name)| if outcome.filled.contains(&at) { quote!(&mut *#name) } else { quote!(#name) });
+    let passed = names
+        .iter()
+        .enumerate()
+        .map(|(at, name)| if outcome.filled.contains(&at) { quote!(&mut *#name) } else { quote!(#name) });
     quote! {
         #(#before)*
         let mut __mode = __ad::ErrorMode::new();

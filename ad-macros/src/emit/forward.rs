@@ -47,21 +47,31 @@ impl<'s> Forward<'s> {
         match &statement.kind {
             Kind::Run(code) => code.clone(),
             Kind::Keep { register, value } => self.set(*register, value),
-            Kind::Declare { slot, value, seen } if plan.adjoints.contains(slot) && !self.sweep.lent.contains(slot) => match (adjoint(*slot), seen) {
-                (name, true) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
-                (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
-            },
+            Kind::Declare { slot, value, seen } if plan.adjoints.contains(slot) && !self.sweep.lent.contains(slot) => {
+                match (adjoint(*slot), seen) {
+                    (name, true) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
+                    (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
+                }
+            }
             Kind::Point { pointer, target } if plan.is_live(*pointer) => self.point(*pointer, target),
             Kind::Follow { register, pointer: slot } => self.set(*register, pointer(*slot)),
             Kind::Branch(branch) => self.branch(branch),
             Kind::Scope { label: name, exit, body } => {
-                let (reset, body, name) = (self.set(*exit, quote!(__ad::usize::MAX)), self.inside(Around::Scope(*name, *exit), body), label(*name));
+                let (reset, body, name) = (
+                    self.set(*exit, quote!(__ad::usize::MAX)),
+                    self.inside(Around::Scope(*name, *exit), body),
+                    label(*name),
+                );
                 quote!(#reset #name: { #body };)
             }
             Kind::Loop { head, count: counter, body } => {
                 let (frame, name) = (self.sweep.frame(body, true), register(*counter));
-                let (reset, step, push) = (self.set(*counter, count(0)), self.set(*counter, quote!(#name + 1)), self.sweep.push(&frame));
-                let (head, body) = (head.as_ref().map_or_else(|| quote!(loop), |head| quote!(for #head)), self.inside(Around::Loop(frame), body));
+                let (reset, step, push) =
+                    (self.set(*counter, count(0)), self.set(*counter, quote!(#name + 1)), self.sweep.push(&frame));
+                let (head, body) = (
+                    head.as_ref().map_or_else(|| quote!(loop), |head| quote!(for #head)),
+                    self.inside(Around::Loop(frame), body),
+                );
                 quote!(#reset #head { #step #body #push };)
             }
             Kind::Exit(target) => {
@@ -89,7 +99,8 @@ impl<'s> Forward<'s> {
             let copied = target.choice.map(register);
             return quote!(#name = #copied;);
         };
-        let values: Vec<TokenStream> = self.sweep.pointer_registers(slot).into_iter().map(|r| register(r).into_token_stream()).collect();
+        let values: Vec<TokenStream> =
+            self.sweep.pointer_registers(slot).into_iter().map(|r| register(r).into_token_stream()).collect();
         let values = pairs(&values);
         quote!(#name = (#number, #values);)
     }
@@ -104,14 +115,16 @@ impl<'s> Forward<'s> {
     fn branch(&mut self, branch: &Branch) -> TokenStream {
         let guards = branch.arms.iter().flat_map(|arm| &arm.guard).map(|guard| guard.ran);
         let reset: TokenStream = guards.chain([branch.taken]).map(|flag| self.set(flag, count(0))).collect();
-        let arms: Vec<TokenStream> = branch.arms.iter().enumerate().map(|(number, arm)| self.arm(branch, number, arm)).collect();
+        let arms: Vec<TokenStream> =
+            branch.arms.iter().enumerate().map(|(number, arm)| self.arm(branch, number, arm)).collect();
         match &branch.form {
             Form::If(condition) => quote!(#reset if #condition #(#arms)else*;),
             Form::LetElse(binding) => quote!(#reset #binding else #(#arms)*;),
             Form::Match(value) => {
                 let heads = branch.arms.iter().map(|arm| {
                     let guard = arm.guard.as_ref().map(|guard| {
-                        let (ran, block, condition) = (self.set(guard.ran, count(1)), self.block(&guard.block), &guard.condition);
+                        let (ran, block, condition) =
+                            (self.set(guard.ran, count(1)), self.block(&guard.block), &guard.condition);
                         quote!(if { #ran #block #condition })
                     });
                     let pattern = &arm.pattern;

@@ -56,9 +56,15 @@ impl Entry {
 pub fn kernels(function: &Function, own: &Kernel, for_callers: Option<&Kernel>) -> TokenStream {
     let (own_entry, own_sweep) = sweep(function, own, "own");
     let other = for_callers.map(|kernel| sweep(function, kernel, "for_callers"));
-    let callee = callee::kernels(function, other.as_ref().map_or(&own_entry, |(entry, _)| entry));
-    let (companions, other_sweep) = (companions::kernels(function, &own_entry), other.as_ref().map(|(_, sweep)| sweep));
-    quote!(impl __Kernels { #own_sweep #other_sweep #companions } #callee)
+    let entry_points = entry_points(function, &own_entry, other.as_ref().map_or(&own_entry, |(entry, _)| entry));
+    let other_sweep = other.as_ref().map(|(_, sweep)| sweep);
+    quote!(impl __Kernels { #own_sweep #other_sweep } #entry_points)
+}
+
+/// What the companions call, and what differentiated callers do.
+pub fn entry_points(function: &Function, own: &Entry, for_callers: &Entry) -> TokenStream {
+    let (companions, callee) = (companions::kernels(function, own), callee::kernels(function, for_callers));
+    quote!(impl __Kernels { #companions } #callee)
 }
 
 /// Kernels that only have the right signatures, so that an error here causes none elsewhere.
@@ -70,12 +76,12 @@ pub fn stubs(function: &Function, error: Error) -> TokenStream {
     };
     let lent: Vec<usize> = (0..function.parameters.len()).filter(has_floats).collect();
     let entry = Entry { name: format_ident!("own"), inputs: lent.clone(), lent };
-    let (signature, companions, callee) = (signature(&mirror, &entry), companions::kernels(function, &entry), callee::kernels(function, &entry));
-    quote!(#error impl __Kernels { #signature { ::core::unreachable!() } #companions } #callee)
+    let (signature, entry_points) = (signature(&mirror, &entry), entry_points(function, &entry, &entry));
+    quote!(#error impl __Kernels { #signature { ::core::unreachable!() } } #entry_points)
 }
 
 /// One function runs either sweep or both, so that rustc infers the adjoints' types from the user's.
-fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
+pub fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
     let (function, generics, name, seed) = (mirror.function, mirror.generics(), &entry.name, mirror.seed());
     let (parameters, clause, result) = (generics.params.iter(), &generics.where_clause, &function.result);
     let types = function.parameters.iter().map(|parameter| &parameter.ty);
@@ -95,10 +101,17 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
     let positions = |keep: &dyn Fn(&crate::ir::Parameter) -> bool| -> Vec<usize> {
         (0..program.parameters.len()).filter(|&at| keep(&program.parameters[at])).collect()
     };
-    let lent = positions(&|parameter| parameter.input || (parameter.output && program.levels[parameter.slot.0] > Level::Exact));
+    let lent = positions(&|parameter| {
+        parameter.input || (parameter.output && program.levels[parameter.slot.0] > Level::Exact)
+    });
     let entry = Entry { name: format_ident!("{name}"), lent, inputs: positions(&|parameter| parameter.input) };
-    let lent_slots: Vec<Slot> = [program.result].into_iter().chain(entry.lent.iter().map(|&at| program.parameters[at].slot)).collect();
-    let optional = entry.inputs.iter().filter(|&&at| !function.parameters[at].active).fold(0, |bits, &at| bits | parameter_bit(at));
+    let lent_slots: Vec<Slot> =
+        [program.result].into_iter().chain(entry.lent.iter().map(|&at| program.parameters[at].slot)).collect();
+    let optional = entry
+        .inputs
+        .iter()
+        .filter(|&&at| !function.parameters[at].active)
+        .fold(0, |bits, &at| bits | parameter_bit(at));
     let sweep = Sweep::new(&program.body, plan, lent_slots.clone(), optional);
 
     let registers = (0..program.registers).map(Register).filter(|kept| plan.need(*kept) != Need::Never).map(register);
@@ -112,8 +125,10 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
         let (name, unset) = (pointer(slot), pairs(&vec![quote!(__ad::unset()); sweep.pointer_registers(slot).len()]));
         quote!(let mut #name = (0_usize, #unset);)
     });
-    let (names, lent_names) = (program.parameters.iter().map(|parameter| &parameter.name), lent_slots.iter().map(|slot| adjoint(*slot)));
-    let (forward, backward, value) = (Forward::new(&sweep).block(&program.body), sweep.backward(&program.body, false), &program.value);
+    let (names, lent_names) =
+        (program.parameters.iter().map(|parameter| &parameter.name), lent_slots.iter().map(|slot| adjoint(*slot)));
+    let (forward, backward, value) =
+        (Forward::new(&sweep).block(&program.body), sweep.backward(&program.body, false), &program.value);
     let frame = sweep.frame(&program.body, false);
     let (signature, push, pop) = (signature(&Mirror::new(function), &entry), sweep.push(&frame), sweep.pop(&frame));
     let code = quote! {

@@ -137,7 +137,9 @@ impl<'f> Mirror<'f> {
     /// The function's generics, with its float parameters bound to be floats.
     pub fn generics(&self) -> Generics {
         let (mut generics, private) = (self.function.generics.clone(), &self.private);
-        for name in self.function.options.floats.iter().filter(|name| self.function.is_generic_parameter(&name.to_string())) {
+        for name in
+            self.function.options.floats.iter().filter(|name| self.function.is_generic_parameter(&name.to_string()))
+        {
             generics.make_where_clause().predicates.push(syn::parse_quote!(#name: #private::Real));
         }
         generics

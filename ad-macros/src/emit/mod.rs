@@ -6,9 +6,11 @@ mod companions;
 mod forward;
 mod kernel;
 mod mirror;
+mod own_rule;
 mod sweep;
 
 pub use callee::{method_entry, method_name};
 pub use companions::companions;
 pub use kernel::{kernel_scope, kernels, stubs};
 pub use mirror::{field_key, quiet};
+pub use own_rule::own_rule;

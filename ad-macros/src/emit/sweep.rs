@@ -46,6 +46,12 @@ pub fn number(number: &Number) -> TokenStream {
     }
 }
 
+/// The same variable, written at `span`, where rustc then reports what concerns it.
+pub fn at(mut name: Ident, span: Span) -> Ident {
+    name.set_span(name.span().located_at(span));
+    name
+}
+
 pub fn located(span: Span) -> Span {
     Span::call_site().located_at(span)
 }
@@ -83,7 +89,9 @@ impl<'p> Sweep<'p> {
         let (mut inner, mut last) = (Vec::new(), None);
         let mut visit = |statement: &Statement| match &statement.kind {
             Kind::Scope { label, .. } => inner.push(*label),
-            Kind::Exit(label) if !inner.contains(label) && self.plan.is_reversed(statement) => last = Some(self.exit_number(statement)),
+            Kind::Exit(label) if !inner.contains(label) && self.plan.is_reversed(statement) => {
+                last = Some(self.exit_number(statement))
+            }
             _ => {}
         };
         visit(statement);
@@ -101,13 +109,25 @@ impl<'p> Sweep<'p> {
         let mut registers = Vec::new();
         for statement in block {
             match &statement.kind {
-                Kind::Keep { register, .. } | Kind::Follow { register, .. } | Kind::Loop { count: register, .. } => registers.push(*register),
-                Kind::Scope { exit, body, .. } => registers.extend(self.frame(body, in_loop).into_iter().chain([*exit])),
+                Kind::Keep { register, .. } | Kind::Follow { register, .. } | Kind::Loop { count: register, .. } => {
+                    registers.push(*register)
+                }
+                Kind::Scope { exit, body, .. } => {
+                    registers.extend(self.frame(body, in_loop).into_iter().chain([*exit]))
+                }
                 Kind::Branch(branch) => {
                     registers.push(branch.taken);
                     for arm in &branch.arms {
-                        registers.extend(arm.guard.iter().flat_map(|guard| self.frame(&guard.block, in_loop).into_iter().chain([guard.ran])));
-                        registers.extend(if self.is_frame(arm, in_loop) { Vec::new() } else { self.frame(&arm.body, in_loop) });
+                        registers.extend(
+                            arm.guard
+                                .iter()
+                                .flat_map(|guard| self.frame(&guard.block, in_loop).into_iter().chain([guard.ran])),
+                        );
+                        registers.extend(if self.is_frame(arm, in_loop) {
+                            Vec::new()
+                        } else {
+                            self.frame(&arm.body, in_loop)
+                        });
                     }
                 }
                 _ => {}
@@ -118,19 +138,24 @@ impl<'p> Sweep<'p> {
     }
 
     fn with_need(&self, frame: &[Register], need: Need) -> Option<TokenStream> {
-        let names: Vec<TokenStream> = frame.iter().filter(|r| self.plan.need(**r) == need).map(|r| register(*r).into_token_stream()).collect();
+        let names: Vec<TokenStream> =
+            frame.iter().filter(|r| self.plan.need(**r) == need).map(|r| register(*r).into_token_stream()).collect();
         (!names.is_empty()).then(|| pairs(&names))
     }
 
     pub fn push(&self, frame: &[Register]) -> TokenStream {
         let always = self.with_need(frame, Need::Always).map(|values| quote!(__ad::Mode::push(__mode, #values);));
-        let rounding = self.with_need(frame, Need::ForRounding).map(|values| quote!(if __M::ROUNDING { __ad::Mode::push(__mode, #values); }));
+        let rounding = self
+            .with_need(frame, Need::ForRounding)
+            .map(|values| quote!(if __M::ROUNDING { __ad::Mode::push(__mode, #values); }));
         quote!(#always #rounding)
     }
 
     pub fn pop(&self, frame: &[Register]) -> TokenStream {
         let always = self.with_need(frame, Need::Always).map(|values| quote!(#values = __ad::Mode::pop(__mode);));
-        let rounding = self.with_need(frame, Need::ForRounding).map(|values| quote!(if __M::ROUNDING { #values = __ad::Mode::pop(__mode); }));
+        let rounding = self
+            .with_need(frame, Need::ForRounding)
+            .map(|values| quote!(if __M::ROUNDING { #values = __ad::Mode::pop(__mode); }));
         quote!(#rounding #always)
     }
 
@@ -147,8 +172,10 @@ impl<'p> Sweep<'p> {
         let span = located(span);
         let mut code = match place.choice {
             Some(choice) => {
-                let names: Vec<TokenStream> = self.pointer_registers(place.root).into_iter().map(|r| register(r).into_token_stream()).collect();
-                let (choice, names, targets) = (register(choice), pairs(&names), self.plan.pointers.targets(place.root));
+                let names: Vec<TokenStream> =
+                    self.pointer_registers(place.root).into_iter().map(|r| register(r).into_token_stream()).collect();
+                let (choice, names, targets) =
+                    (register(choice), pairs(&names), self.plan.pointers.targets(place.root));
                 let arms = targets.iter().enumerate().map(|(number, target)| {
                     let target = self.place(target, span);
                     quote!((#number, #names) => #target,)
@@ -156,7 +183,7 @@ impl<'p> Sweep<'p> {
                 quote_spanned!(span=> (match #choice { #(#arms)* _ => ::core::unreachable!() }))
             }
             None => {
-                let (name, star) = (adjoint(place.root), self.lent.contains(&place.root).then(|| quote!(*)));
+                let (name, star) = (at(adjoint(place.root), span), self.lent.contains(&place.root).then(|| quote!(*)));
                 quote_spanned!(span=> &mut #star #name)
             }
         };
@@ -167,14 +194,14 @@ impl<'p> Sweep<'p> {
                     quote_spanned!(span=> __ad::field::<#key, _, _>(#code))
                 }
                 Step::Payload => quote_spanned!(span=> __ad::payload(#code)),
-                Step::Item(at) | Step::Window(at) | Step::Elements(at) => {
+                Step::Item(position) | Step::Window(position) | Step::Elements(position) => {
                     let function = match step {
                         Step::Item(_) => quote!(item),
                         Step::Window(_) => quote!(window),
                         _ => quote!(elements),
                     };
-                    let at = number(at);
-                    quote_spanned!(span=> __ad::#function(#code, #at))
+                    let position = number(position);
+                    quote_spanned!(span=> __ad::#function(#code, #position))
                 }
             };
         }

@@ -153,28 +153,55 @@ pub enum Kind {
     /// Forward code, run once.
     Run(Code),
     /// Sets a register, if the backward sweep reads it. `value` has no side effects.
-    Keep { register: Register, value: Code },
+    Keep {
+        register: Register,
+        value: Code,
+    },
     /// Says that the slot has the type of `value`. `seen` means that it is surely differentiable.
-    Declare { slot: Slot, value: Code, seen: bool },
+    Declare {
+        slot: Slot,
+        value: Code,
+        seen: bool,
+    },
     /// Has rustc check that a place of unseen type holds no floats.
     RequireInert(Place),
     Apply(Apply),
     /// `to` was overwritten by a copy of `from`, or by something exact.
-    Assign { to: Place, from: Option<Source> },
+    Assign {
+        to: Place,
+        from: Option<Source>,
+    },
     /// Each item of `to` was overwritten by a copy of `from`.
-    Fill { to: Place, from: Source },
+    Fill {
+        to: Place,
+        from: Source,
+    },
     Swap(Place, Place),
     Permute(Place, Order),
     /// A `&mut` whose target is known only at run time now refers to `target`.
-    Point { pointer: Slot, target: Place },
+    Point {
+        pointer: Slot,
+        target: Place,
+    },
     /// Sets a register to where a pointer points.
-    Follow { register: Register, pointer: Slot },
+    Follow {
+        register: Register,
+        pointer: Slot,
+    },
     Call(Call),
     Branch(Branch),
     /// A block that [`Kind::Exit`] can leave. `exit` tells which exit did.
-    Scope { label: Label, exit: Register, body: Block },
+    Scope {
+        label: Label,
+        exit: Register,
+        body: Block,
+    },
     /// `for head` if there is a head, and otherwise `loop`.
-    Loop { head: Option<Code>, count: Register, body: Block },
+    Loop {
+        head: Option<Code>,
+        count: Register,
+        body: Block,
+    },
     Exit(Label),
 }
 

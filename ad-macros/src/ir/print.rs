@@ -7,7 +7,8 @@ pub fn block(block: &Block, depth: usize, text: &mut String) {
         let line = match &statement.kind {
             Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Follow { .. } => continue,
             Kind::Apply(apply) => {
-                let operands: Vec<String> = apply.operands.iter().map(|operand| source(operand.source.as_ref())).collect();
+                let operands: Vec<String> =
+                    apply.operands.iter().map(|operand| source(operand.source.as_ref())).collect();
                 format!("{} = {}({})", place(&apply.result), apply.operation.name, operands.join(", "))
             }
             Kind::Assign { to, from } => format!("{} = {}", place(to), source(from.as_ref())),
@@ -17,7 +18,8 @@ pub fn block(block: &Block, depth: usize, text: &mut String) {
             Kind::RequireInert(checked) => format!("require no floats in {}", place(checked)),
             Kind::Point { pointer, target } => format!("point v{} at {}", pointer.0, place(target)),
             Kind::Call(call) => {
-                let arguments = call.arguments.iter().map(|argument| argument.place.as_ref().map_or("_".to_owned(), place));
+                let arguments =
+                    call.arguments.iter().map(|argument| argument.place.as_ref().map_or("_".to_owned(), place));
                 format!("v{} = call({})", call.result.0, arguments.collect::<Vec<String>>().join(", "))
             }
             Kind::Branch(_) => "branch".to_owned(),

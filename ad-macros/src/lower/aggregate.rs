@@ -49,7 +49,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Evaluates `code` into a slot of its own, and stores each of `parts` there in turn.
-    fn assemble(&mut self, code: Code, shape: Shape, parts: Vec<(Option<Step>, Flow<'a>)>, span: Span) -> Result<Value<'a>> {
+    fn assemble(
+        &mut self,
+        code: Code,
+        shape: Shape,
+        parts: Vec<(Option<Step>, Flow<'a>)>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let value = Value::passive(code, shape, span);
         if parts.iter().all(|(_, flow)| self.is_plain(flow)) {
             return Ok(value);
@@ -78,7 +84,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `[a, b, c]`, or the same in `vec!`.
-    pub(super) fn list(&mut self, array: &'a syn::ExprArray, usage: Use<'a>, build: impl FnOnce(Code) -> Code) -> Result<Value<'a>> {
+    pub(super) fn list(
+        &mut self,
+        array: &'a syn::ExprArray,
+        usage: Use<'a>,
+        build: impl FnOnce(Code) -> Code,
+    ) -> Result<Value<'a>> {
         let (span, item) = (self.located(array.bracket_token.span.join()), self.facts.shapes.unknown());
         let values = self.operands(None, &array.elems)?;
         values.iter().for_each(|value| self.unify(item, value.flow.shape));
@@ -89,14 +100,20 @@ impl<'a> Lowerer<'a, '_> {
         let code = build(quote!(#(#codes),*));
         // The items may need the declared type to coerce, as those of `[&[f64]; 2]` do.
         let code = match usage {
-            Use::Typed(ty) if !matches!(ty, syn::Type::Reference(_)) => code!(span=> ::core::convert::identity::<#ty>(#code)),
+            Use::Typed(ty) if !matches!(ty, syn::Type::Reference(_)) => {
+                code!(span=> ::core::convert::identity::<#ty>(#code))
+            }
             _ => code,
         };
         self.assemble(code, shape, parts, span)
     }
 
     /// `[value; len]`, or the same in `vec!`.
-    pub(super) fn repeat(&mut self, repeat: &'a syn::ExprRepeat, build: impl FnOnce(Code) -> Code) -> Result<Value<'a>> {
+    pub(super) fn repeat(
+        &mut self,
+        repeat: &'a syn::ExprRepeat,
+        build: impl FnOnce(Code) -> Code,
+    ) -> Result<Value<'a>> {
         let span = self.located(repeat.bracket_token.span.join());
         let mut values = self.operands(None, [&*repeat.expr, &*repeat.len])?;
         let len = self.for_host(values.remove(1), "a length")?;
@@ -134,7 +151,8 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn struct_literal(&mut self, literal: &'a syn::ExprStruct) -> Result<Value<'a>> {
         let (path, span) = (&literal.path, self.located(syn::spanned::Spanned::span(&literal.path)));
-        let values = self.operands(None, literal.fields.iter().map(|field| &field.expr).chain(literal.rest.as_deref()))?;
+        let values =
+            self.operands(None, literal.fields.iter().map(|field| &field.expr).chain(literal.rest.as_deref()))?;
         let shape = self.shape_of_struct(path, &values, span)?;
         // The base gives up only the fields that are not named, so it must not be moved as a whole.
         let (mut values, mut parts) = (values, Vec::new());
@@ -157,7 +175,12 @@ impl<'a> Lowerer<'a, '_> {
         self.assemble(code!(span=> #path(#(#codes),*)), shape, parts, span)
     }
 
-    fn fields(&mut self, shape: Shape, names: impl Iterator<Item = String>, flows: Vec<Flow<'a>>) -> Vec<(Option<Step>, Flow<'a>)> {
+    fn fields(
+        &mut self,
+        shape: Shape,
+        names: impl Iterator<Item = String>,
+        flows: Vec<Flow<'a>>,
+    ) -> Vec<(Option<Step>, Flow<'a>)> {
         let field = |(name, flow): (String, Flow<'a>)| {
             let declared = self.shape_of_field(shape, &name);
             if !self.facts.shapes.is_floatless(declared) {
@@ -169,7 +192,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn shape_of_struct(&mut self, path: &Path, values: &[Value<'a>], span: Span) -> Result<Shape> {
-        let holds_active = values.iter().any(|value| self.level(&value.flow) == Level::Active && self.facts.shapes.has_floats(value.flow.shape));
+        let holds_active = values
+            .iter()
+            .any(|value| self.level(&value.flow) == Level::Active && self.facts.shapes.has_floats(value.flow.shape));
         let is_variant = super::importable(self.function, path).is_none();
         if holds_active && matches!(self.ask(path), Some(Answer::Absent)) {
             let name = path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
@@ -177,7 +202,12 @@ impl<'a> Lowerer<'a, '_> {
                 true => "an enum cannot hold one: use a struct, a tuple or an `Option`".to_owned(),
                 false => format!("put `#[derive(Differentiable)]` on `{name}`, and declare it outside the function"),
             };
-            return refuse(span, format!("an active value is stored in `{name}`, where its derivative cannot follow; {advice}, or wrap the value in `constant(..)`"));
+            return refuse(
+                span,
+                format!(
+                    "an active value is stored in `{name}`, where its derivative cannot follow; {advice}, or wrap the value in `constant(..)`"
+                ),
+            );
         }
         Ok(self.shape_of_named(path))
     }

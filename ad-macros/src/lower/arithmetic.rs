@@ -31,6 +31,12 @@ fn literal(value: &Value) -> Option<f64> {
     }
 }
 
+/// Whether a cast gives this value its type, as it does to a literal without a suffix.
+fn takes_its_type(value: &Value) -> bool {
+    let Text::Source(expr, _) = value.text else { return false };
+    literal(value).is_some() && !expr.to_token_stream().to_string().contains('f')
+}
+
 fn is_power_of_two(value: &Value) -> bool {
     literal(value).is_some_and(|number| number.is_normal() && number.to_bits() << 12 == 0)
 }
@@ -51,7 +57,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let operands = self.operands(Some(left), [&*binary.right])?;
         let (a, b) = (operands[0].flow.shape, operands[1].flow.shape);
-        let compares = matches!(operator, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
+        let compares =
+            matches!(operator, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
         let shape = if compares { Shape::DISCRETE } else { self.shape_at(expr) };
         let infix = move |codes: &[Code]| {
             let (left, right) = (&codes[0], &codes[1]);
@@ -62,7 +69,9 @@ impl<'a> Lowerer<'a, '_> {
             self.facts.shapes.real_if(b, a);
             return self.observe(operands, shape, span, infix);
         }
-        let Some(operation) = operation_of(operator) else { return self.host(operands, "this operator", shape, span, infix) };
+        let Some(operation) = operation_of(operator) else {
+            return self.host(operands, "this operator", shape, span, infix);
+        };
         self.infer_arithmetic(operation, &operands, shape);
         if !self.facts.shapes.is_real(shape) && operands.iter().all(Value::is_source) && self.is_untouched() {
             return Ok(Value::to_pass_through(shape, span));
@@ -71,7 +80,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Code that looks at its operands, and gives a result that has no derivative.
-    pub(super) fn observe(&mut self, operands: Vec<Value<'a>>, shape: Shape, span: Span, build: impl FnOnce(&[Code]) -> Code) -> Result<Value<'a>> {
+    pub(super) fn observe(
+        &mut self,
+        operands: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+        build: impl FnOnce(&[Code]) -> Code,
+    ) -> Result<Value<'a>> {
         let mut codes = Vec::new();
         for operand in operands {
             let operand = self.at_run_time(operand)?;
@@ -114,7 +129,9 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether rustc has to choose the rule. An unseen value beside an integer is checked to be passive.
     pub(super) fn needs_dispatch(&self, operands: &[Value<'a>]) -> bool {
         let has_integer = operands.iter().any(|operand| matches!(self.form(operand.flow.shape), Form::Discrete));
-        operands.iter().any(|operand| self.is_active(operand) && !(has_integer && self.facts.shapes.is_unknown(operand.flow.shape)))
+        operands.iter().any(|operand| {
+            self.is_active(operand) && !(has_integer && self.facts.shapes.is_unknown(operand.flow.shape))
+        })
     }
 
     pub(super) fn unary(&mut self, expr: &'a Expr, unary: &'a syn::ExprUnary) -> Result<Value<'a>> {
@@ -156,7 +173,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Evaluates the operands, and keeps their values for the backward sweep.
-    fn elementary_operands(&mut self, operation: &Operation, values: Vec<Value<'a>>) -> Result<(Vec<Code>, Vec<Operand>, Level)> {
+    fn elementary_operands(
+        &mut self,
+        operation: &Operation,
+        values: Vec<Value<'a>>,
+    ) -> Result<(Vec<Code>, Vec<Operand>, Level)> {
         let level = self.result_level(operation, &values);
         let (mut codes, mut operands) = (Vec::new(), Vec::new());
         for (by, value) in values.into_iter().enumerate() {
@@ -167,7 +188,9 @@ impl<'a> Lowerer<'a, '_> {
             let source = self.source(&value.flow).filter(|_| moves);
             let number = match (is_literal, operation.name, by) {
                 (true, ..) => Number::Literal(code.clone()),
-                (_, POWI, 1) => self.keep(span, code!(span=> { let exponent: ::core::primitive::i32 = #code; exponent })),
+                (_, POWI, 1) => {
+                    self.keep(span, code!(span=> { let exponent: ::core::primitive::i32 = #code; exponent }))
+                }
                 _ => self.keep(span, code!(span=> __ad::real(&#code))),
             };
             if source.is_none() && moves && !is_literal && level == Level::Active {
@@ -186,7 +209,9 @@ impl<'a> Lowerer<'a, '_> {
             return refuse(value.span, super::host::LOST);
         }
         let steps = value.flow.place().map_or(&[][..], |place| &place.steps);
-        if self.level(&value.flow) > Level::Exact && steps.iter().any(|step| !matches!(step, Step::Item(_) | Step::Window(_))) {
+        if self.level(&value.flow) > Level::Exact
+            && steps.iter().any(|step| !matches!(step, Step::Item(_) | Step::Window(_)))
+        {
             let flow = value.flow.clone().dereferenced().held(&|_, _, _| Hold::Changing);
             let value = if value.flow.has_pointers() { self.read_through(value) } else { value };
             return self.settle(value.with_flow(flow));
@@ -208,7 +233,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `target op= right`, on floats.
-    pub(super) fn elementary_in_place(&mut self, operator: BinOp, operation: &'static Operation, target: Value<'a>, right: Value<'a>) -> Result<()> {
+    pub(super) fn elementary_in_place(
+        &mut self,
+        operator: BinOp,
+        operation: &'static Operation,
+        target: Value<'a>,
+        right: Value<'a>,
+    ) -> Result<()> {
         let (span, code) = (self.located(operator.span()), self.operand(&target));
         let right = self.evaluate(right);
         let values = vec![Value { text: Text::Fixed(code.clone()), flow: Flow::passive(Shape::REAL), span }, right];
@@ -217,7 +248,11 @@ impl<'a> Lowerer<'a, '_> {
         let right = &codes[1];
         self.run(span, code!(span=> #code #operator #right;));
         let Some(result) = target.flow.writable().cloned() else {
-            return if level == Level::Active || self.is_active(&target) { refuse(span, super::assign::UNFOLLOWED_WRITE) } else { Ok(()) };
+            return if level == Level::Active || self.is_active(&target) {
+                refuse(span, super::assign::UNFOLLOWED_WRITE)
+            } else {
+                Ok(())
+            };
         };
         let level = level.max(self.level(&target.flow));
         if !self.admit(&result, level) {
@@ -245,16 +280,23 @@ impl<'a> Lowerer<'a, '_> {
                 Ok(Value::pending(build(&[code]), value.flow, span))
             }
             // A cast to an alias is one to a float if a float comes of it.
-            _ if self.facts.shapes.is_real(shape) && literal(&value).is_none() => self.convert(value, true, span, build),
-            Seen::Named(_) | Seen::Unseen if self.is_active(&value) => {
-                refuse(span, "the type that this casts to cannot be seen; write it out, or name a float alias with `float = Name`")
-            }
+            _ if self.facts.shapes.is_real(shape) && !takes_its_type(&value) => self.convert(value, true, span, build),
+            Seen::Named(_) | Seen::Unseen if self.is_active(&value) => refuse(
+                span,
+                "the type that this casts to cannot be seen; write it out, or name a float alias with `float = Name`",
+            ),
             _ => self.host(vec![value], "this cast", shape, span, build),
         }
     }
 
     /// A conversion to a float, from another float or from an integer.
-    pub(super) fn convert(&mut self, value: Value<'a>, can_round: bool, span: Span, build: impl FnOnce(&[Code]) -> Code) -> Result<Value<'a>> {
+    pub(super) fn convert(
+        &mut self,
+        value: Value<'a>,
+        can_round: bool,
+        span: Span,
+        build: impl FnOnce(&[Code]) -> Code,
+    ) -> Result<Value<'a>> {
         let level = self.level(&value.flow).max(if can_round { Level::Rounded } else { Level::Exact });
         if level == Level::Exact || matches!(value.flow.link, Link::Lost) {
             return self.host(vec![value], "this conversion", Shape::REAL, span, build);
@@ -269,7 +311,10 @@ impl<'a> Lowerer<'a, '_> {
         let operands = vec![Operand { value: Number::Literal(Code::new()), source: self.source(&value.flow) }];
         let charge = self.keep(span, code!(span=> __ad::cast_charge(#from, #name)));
         let operation = Operation::builtin(CAST);
-        self.push(span, Kind::Apply(Apply { operation, operands, result: result.clone(), value: charge, rounds: can_round, level }));
+        self.push(
+            span,
+            Kind::Apply(Apply { operation, operands, result: result.clone(), value: charge, rounds: can_round, level }),
+        );
         Ok(Value::fixed(code!(span=> #name), Flow { shape: Shape::REAL, link: Link::At(result, Hold::Frozen) }, span))
     }
 }

@@ -17,10 +17,22 @@ pub const UNFOLLOWED_WRITE: &str = "an active value is written where its derivat
                                     variable, a `&mut` parameter or a part of one, or wrap the value in `constant(..)`";
 
 pub fn is_compound(operator: BinOp) -> bool {
-    use BinOp::{AddAssign, BitAndAssign, BitOrAssign, BitXorAssign, DivAssign, MulAssign, RemAssign, ShlAssign, ShrAssign, SubAssign};
+    use BinOp::{
+        AddAssign, BitAndAssign, BitOrAssign, BitXorAssign, DivAssign, MulAssign, RemAssign, ShlAssign, ShrAssign,
+        SubAssign,
+    };
     matches!(
         operator,
-        AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_) | BitAndAssign(_) | BitOrAssign(_) | BitXorAssign(_) | ShlAssign(_) | ShrAssign(_)
+        AddAssign(_)
+            | SubAssign(_)
+            | MulAssign(_)
+            | DivAssign(_)
+            | RemAssign(_)
+            | BitAndAssign(_)
+            | BitOrAssign(_)
+            | BitXorAssign(_)
+            | ShlAssign(_)
+            | ShrAssign(_)
     )
 }
 
@@ -34,11 +46,15 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn assignment(&mut self, assign: &'a syn::ExprAssign) -> Result<Value<'a>> {
         let (span, value) = (self.located(assign.eq_token.span), self.expr(&assign.right, Use::Value));
         let value = self.at_run_time(value)?;
-        if matches!(unwrapped(&assign.left), Expr::Tuple(_) | Expr::Array(_) | Expr::Infer(_) | Expr::Struct(_) | Expr::Call(_)) {
+        if matches!(
+            unwrapped(&assign.left),
+            Expr::Tuple(_) | Expr::Array(_) | Expr::Infer(_) | Expr::Struct(_) | Expr::Call(_)
+        ) {
             // Every part is read before any is written.
             let value = if matches!(value.flow.link, Link::At(..)) { self.settle(value)? } else { value };
             let mut assignees = Vec::new();
-            let (pattern, code) = (self.destructure(&assign.left, &value.flow, &mut assignees, span)?, self.code(&value));
+            let (pattern, code) =
+                (self.destructure(&assign.left, &value.flow, &mut assignees, span)?, self.code(&value));
             self.run(span, code!(span=> let #pattern = #code;));
             assignees.into_iter().try_for_each(|Assignee { target, value }| self.assign(target, value, span))?;
         } else {
@@ -48,7 +64,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The pattern that binds a temporary for each place in `target`.
-    fn destructure(&mut self, target: &'a Expr, flow: &Flow<'a>, assignees: &mut Vec<Assignee<'a>>, span: Span) -> Result<Code> {
+    fn destructure(
+        &mut self,
+        target: &'a Expr,
+        flow: &Flow<'a>,
+        assignees: &mut Vec<Assignee<'a>>,
+        span: Span,
+    ) -> Result<Code> {
         let mut parts = |this: &mut Self, targets: &'a Punctuated<Expr, Token![,]>, is_array: bool| {
             let rest = targets.iter().position(|target| matches!(target, Expr::Range(_))).unwrap_or(usize::MAX);
             let mut patterns = Vec::new();
@@ -60,8 +82,13 @@ impl<'a> Lowerer<'a, '_> {
                     _ => return refuse(span, "the length that this `..` stands for cannot be seen; name each part"),
                 };
                 let (step, shape) = match is_array {
-                    true => (Step::Item(Number::Literal(Literal::usize_suffixed(position).into_token_stream())), this.shape_of_item(flow.shape)),
-                    false => (Step::Field(position.to_string()), this.shape_of_field(flow.shape, &position.to_string())),
+                    true => (
+                        Step::Item(Number::Literal(Literal::usize_suffixed(position).into_token_stream())),
+                        this.shape_of_item(flow.shape),
+                    ),
+                    false => {
+                        (Step::Field(position.to_string()), this.shape_of_field(flow.shape, &position.to_string()))
+                    }
                 };
                 let part = if at == rest { Flow::passive(shape) } else { this.project(flow, step, shape, span)? };
                 patterns.push(this.destructure(target, &part, assignees, span)?);
@@ -71,7 +98,9 @@ impl<'a> Lowerer<'a, '_> {
         match unwrapped(target) {
             Expr::Tuple(tuple) => parts(self, &tuple.elems, false).map(|parts| quote!((#(#parts,)*))),
             Expr::Array(array) => parts(self, &array.elems, true).map(|parts| quote!([#(#parts),*])),
-            Expr::Call(syn::ExprCall { func, args, .. }) => parts(self, args, false).map(|parts| quote!(#func(#(#parts),*))),
+            Expr::Call(syn::ExprCall { func, args, .. }) => {
+                parts(self, args, false).map(|parts| quote!(#func(#(#parts),*)))
+            }
             Expr::Struct(syn::ExprStruct { path, fields, dot2_token, .. }) => {
                 let mut patterns = Vec::new();
                 for syn::FieldValue { member, expr, .. } in fields {
@@ -101,8 +130,14 @@ impl<'a> Lowerer<'a, '_> {
 
     fn assign(&mut self, target: &'a Expr, value: Value<'a>, span: Span) -> Result<()> {
         if let (Some(id), Expr::Path(path)) = (self.named_variable(target), unwrapped(target)) {
-            if self.variable(id).is_some_and(|variable| variable.flow.is_compile_time() || matches!(variable.flow.link, Link::Lost)) {
-                return refuse(span, "this variable cannot be assigned while active values depend on it; bind a new one with `let`");
+            if self
+                .variable(id)
+                .is_some_and(|variable| variable.flow.is_compile_time() || matches!(variable.flow.link, Link::Lost))
+            {
+                return refuse(
+                    span,
+                    "this variable cannot be assigned while active values depend on it; bind a new one with `let`",
+                );
             }
             let (name, code) = (self.variable_code(&path.path.segments[0].ident), self.code(&value));
             self.run(span, code!(span=> #name = #code;));
@@ -136,12 +171,18 @@ impl<'a> Lowerer<'a, '_> {
         let dispatches = self.needs_dispatch(&operands);
         let [target, right] = operands;
         match operation {
-            Some(operation) if is_real && matches!(target.text, Text::Place(_)) => self.elementary_in_place(operator, operation, target, right)?,
+            Some(operation) if is_real && matches!(target.text, Text::Place(_)) => {
+                self.elementary_in_place(operator, operation, target, right)?
+            }
             Some(operation) if dispatches => {
                 let Some(place) = target.flow.writable().cloned() else { return refuse(span, UNFOLLOWED_WRITE) };
                 let (right, code) = (self.settle(right)?, self.operand(&target));
                 self.admit(&place, Level::Active);
-                let pointer = Value::pending(code!(span=> &mut #code), Flow { shape: target.flow.shape, link: Link::Pointer(place) }, span);
+                let pointer = Value::pending(
+                    code!(span=> &mut #code),
+                    Flow { shape: target.flow.shape, link: Link::Pointer(place) },
+                    span,
+                );
                 self.dispatch_operator(operation, vec![pointer, right], true, Shape::DISCRETE, span)?;
             }
             _ => {
@@ -155,7 +196,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `mem::swap(&mut a, &mut b)` for two variables that are themselves `&mut`s.
-    pub(super) fn swap_pointers(&mut self, function: &Code, arguments: [&'a Expr; 2], span: Span) -> Option<Result<Value<'a>>> {
+    pub(super) fn swap_pointers(
+        &mut self,
+        function: &Code,
+        arguments: [&'a Expr; 2],
+        span: Span,
+    ) -> Option<Result<Value<'a>>> {
         let variable = |argument: &'a Expr| match unwrapped(argument) {
             Expr::Reference(borrow) => {
                 let id = self.named_variable(&borrow.expr)?;

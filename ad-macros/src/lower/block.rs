@@ -39,7 +39,8 @@ impl<'a> Lowerer<'a, '_> {
     /// Lowers the statements of `block` in the current scope, and gives its value.
     pub(super) fn block_contents(&mut self, block: &'a Block, usage: Use<'a>) -> Value<'a> {
         let (span, imports) = (self.located(block.brace_token.span.close()), self.imports.len());
-        let items: Vec<&Item> = block.stmts.iter().filter_map(|s| if let Stmt::Item(item) = s { Some(item) } else { None }).collect();
+        let items: Vec<&Item> =
+            block.stmts.iter().filter_map(|s| if let Stmt::Item(item) = s { Some(item) } else { None }).collect();
         items.iter().for_each(|item| self.declare_item(item));
 
         let mut value = Value { text: Text::Unit, flow: Flow::passive(self.facts.shapes.unknown()), span };
@@ -109,7 +110,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The value that `patterns` are matched against.
-    pub(super) fn scrutinee(&mut self, expr: &'a Expr, patterns: impl IntoIterator<Item = &'a Pat>, usage: Use<'a>) -> Result<Value<'a>> {
+    pub(super) fn scrutinee(
+        &mut self,
+        expr: &'a Expr,
+        patterns: impl IntoIterator<Item = &'a Pat>,
+        usage: Use<'a>,
+    ) -> Result<Value<'a>> {
         if contents(patterns).borrows_mutably { self.place(expr, Access::Write) } else { Ok(self.expr(expr, usage)) }
     }
 
@@ -145,7 +151,8 @@ impl<'a> Lowerer<'a, '_> {
             Item::Use(import) => return self.import(&import.tree, Vec::new()),
             Item::Fn(function) => {
                 let mut hasher = DefaultHasher::new();
-                (self.function.id, self.for_callers, self.bindings.len(), function.sig.ident.to_string()).hash(&mut hasher);
+                (self.function.id, self.for_callers, self.bindings.len(), function.sig.ident.to_string())
+                    .hash(&mut hasher);
                 (&function.sig.ident, Meaning::Nested(function, hasher.finish()))
             }
             Item::Struct(item) => (&item.ident, Meaning::Item),
@@ -162,7 +169,9 @@ impl<'a> Lowerer<'a, '_> {
     fn item(&mut self, item: &'a Item, siblings: &[&'a Item]) -> Result<()> {
         let span = item.span();
         let has_state = match item {
-            Item::Static(item) => !matches!(item.mutability, syn::StaticMutability::None) || !self.function.floats().is_builtin(&item.ty),
+            Item::Static(item) => {
+                !matches!(item.mutability, syn::StaticMutability::None) || !self.function.floats().is_builtin(&item.ty)
+            }
             Item::Macro(item) => item.ident.is_none() && any_ident(item.mac.tokens.clone(), &|name| name == "static"),
             _ => false,
         };
@@ -170,7 +179,11 @@ impl<'a> Lowerer<'a, '_> {
             return refuse(span, super::macros::STATIC_IN_BODY);
         }
         if let Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) = item {
-            self.bind(&super::macros::binding_name(name), self.key(item, 0), Meaning::Macro(mac.tokens.clone(), self.env()));
+            self.bind(
+                &super::macros::binding_name(name),
+                self.key(item, 0),
+                Meaning::Macro(mac.tokens.clone(), self.env()),
+            );
         }
         let code = match item {
             Item::Fn(function) => self.nested_function(function, siblings)?,
@@ -183,12 +196,15 @@ impl<'a> Lowerer<'a, '_> {
     /// A `fn` in the body gets the attribute if active values reach it, at first hand or second.
     fn nested_function(&mut self, function: &'a ItemFn, siblings: &[&'a Item]) -> Result<crate::ir::Code> {
         let address = |function: &ItemFn| std::ptr::from_ref(function).addr();
-        let functions: Vec<&ItemFn> = siblings.iter().filter_map(|item| if let Item::Fn(f) = item { Some(f) } else { None }).collect();
+        let functions: Vec<&ItemFn> =
+            siblings.iter().filter_map(|item| if let Item::Fn(f) = item { Some(f) } else { None }).collect();
         let (mut reached, mut next): (Vec<&ItemFn>, usize) =
             (functions.iter().copied().filter(|f| self.facts.nested_calls.contains_key(&address(f))).collect(), 0);
         while let Some(caller) = reached.get(next) {
             let names = variables(caller.block.to_token_stream());
-            let is_new = |callee: &&ItemFn| names.contains(&callee.sig.ident) && reached.iter().all(|f| address(f) != address(callee));
+            let is_new = |callee: &&ItemFn| {
+                names.contains(&callee.sig.ident) && reached.iter().all(|f| address(f) != address(callee))
+            };
             let new: Vec<&ItemFn> = functions.iter().copied().filter(is_new).collect();
             reached.extend(new);
             next += 1;

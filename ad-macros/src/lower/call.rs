@@ -2,9 +2,9 @@
 
 use super::dispatch::Passing;
 use super::expr::unwrapped;
-use super::library::Section;
 use super::scope::Meaning;
 use super::shape::{Shape, Type as Form};
+use super::std_call::{std_function, std_owner};
 use super::typing::is_capitalised;
 use super::value::{Flow, Link, Text, Use, Value};
 use super::{Key, Lowerer, refuse};
@@ -21,12 +21,17 @@ use syn::{Expr, ExprPath, FnArg, ItemFn, Result, ReturnType};
 fn last_names(path: &ExprPath) -> (String, String) {
     let mut names = path.path.segments.iter().rev().map(|segment| name_of(&segment.ident));
     let name = names.next().unwrap_or_default();
-    let qualified = path.qself.as_ref().filter(|qself| qself.position == 0).map(|qself| qself.ty.to_token_stream().to_string());
+    let qualified =
+        path.qself.as_ref().filter(|qself| qself.position == 0).map(|qself| qself.ty.to_token_stream().to_string());
     (qualified.or_else(|| names.next()).unwrap_or_default(), name)
 }
 
 fn nested_callee(function: &ItemFn, id: u64, floats: Floats) -> Callee {
-    let parameters = function.sig.inputs.iter().filter_map(|input| if let FnArg::Typed(typed) = input { Some((*typed.ty).clone()) } else { None });
+    let parameters = function
+        .sig
+        .inputs
+        .iter()
+        .filter_map(|input| if let FnArg::Typed(typed) = input { Some((*typed.ty).clone()) } else { None });
     let result = match &function.sig.output {
         ReturnType::Type(_, ty) => (**ty).clone(),
         ReturnType::Default => syn::parse_quote!(()),
@@ -55,7 +60,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The calls whose arguments are not simply evaluated.
-    fn call_before_arguments(&mut self, expr: &'a Expr, call: &'a syn::ExprCall, path: &'a ExprPath, span: Span) -> Option<Result<Value<'a>>> {
+    fn call_before_arguments(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a syn::ExprCall,
+        path: &'a ExprPath,
+        span: Span,
+    ) -> Option<Result<Value<'a>>> {
         let (owner, name) = last_names(path);
         match (name.as_str(), call.args.iter().collect::<Vec<&Expr>>().as_slice()) {
             // An error leaves the computation, so it may tell of active values.
@@ -63,7 +74,11 @@ impl<'a> Lowerer<'a, '_> {
                 let shape = self.facts.shapes.unknown();
                 let shape = self.facts.shapes.make(Form::Wrapper(shape));
                 let value = code.map_or_else(|| self.verbatim(expr, shape), |code| Value::passive(code, shape, span));
-                if self.mentions_active(call.args.to_token_stream(), &self.env()) { self.with_active_error(value) } else { value }
+                if self.mentions_active(call.args.to_token_stream(), &self.env()) {
+                    self.with_active_error(value)
+                } else {
+                    value
+                }
             })),
             ("reaches", _) if owner == "__ad" => Some(Ok(self.verbatim(expr, Shape::DISCRETE))),
             ("constant", [argument]) if matches!(self.ask(&path.path), Some(Answer::Constant) | None) => {
@@ -78,7 +93,10 @@ impl<'a> Lowerer<'a, '_> {
                 self.commit(mark);
                 Some(self.constant(path, value, span))
             }
-            ("swap", &[a, b]) if owner == "mem" || owner.is_empty() && matches!(self.ask(&path.path), Some(Answer::Absent) | None) => {
+            ("swap", &[a, b])
+                if owner == "mem"
+                    || owner.is_empty() && matches!(self.ask(&path.path), Some(Answer::Absent) | None) =>
+            {
                 self.swap_pointers(&std_function(path, quote!(mem::swap), span), [a, b], span)
             }
             _ => None,
@@ -87,7 +105,10 @@ impl<'a> Lowerer<'a, '_> {
 
     fn constant(&mut self, path: &ExprPath, value: Value<'a>, span: Span) -> Result<Value<'a>> {
         if value.flow.has_pointers() || value.flow.is_compile_time() {
-            return refuse(span, "`constant` takes a value or a shared reference; a `&mut`, a closure or an iterator would still move derivatives");
+            return refuse(
+                span,
+                "`constant` takes a value or a shared reference; a `&mut`, a closure or an iterator would still move derivatives",
+            );
         }
         let shape = value.flow.shape;
         self.observe(vec![value], shape, span, |codes| code!(span=> #path(#(#codes)*)))
@@ -103,12 +124,26 @@ impl<'a> Lowerer<'a, '_> {
         value
     }
 
-    pub(super) fn apply(&mut self, function: Value<'a>, mut arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    pub(super) fn apply(
+        &mut self,
+        function: Value<'a>,
+        mut arguments: Vec<Value<'a>>,
+        site: Key,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         match &function.flow.link {
             Link::Closure(closure) => self.inline(closure, arguments, site, usage, span),
-            Link::Continuation(body) if arguments.len() == 1 => self.continue_with(body, arguments.remove(0), span).map(|()| Value::unit(span)),
+            Link::Continuation(body) if arguments.len() == 1 => {
+                self.continue_with(body, arguments.remove(0), span).map(|()| Value::unit(span))
+            }
             Link::Function(path) => {
-                let span = path.path.segments.last().filter(|_| path.path.segments[0].ident != "__ad").map_or(span, |last| last.ident.span());
+                let span = path
+                    .path
+                    .segments
+                    .last()
+                    .filter(|_| path.path.segments[0].ident != "__ad")
+                    .map_or(span, |last| last.ident.span());
                 self.call_path(path, arguments, site, usage, span)
             }
             _ => {
@@ -123,7 +158,14 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn call_path(&mut self, path: &'a ExprPath, mut arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    fn call_path(
+        &mut self,
+        path: &'a ExprPath,
+        mut arguments: Vec<Value<'a>>,
+        site: Key,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let ((owner, name), shape) = (last_names(path), self.facts.shapes.at(Key { role: 9, ..site }));
         let function = match path.path.get_ident() {
             Some(ident) => self.variable_code(ident),
@@ -137,7 +179,11 @@ impl<'a> Lowerer<'a, '_> {
         let is_active = arguments.iter().any(|argument| self.is_active(argument));
         match (owner.as_str(), name.as_str(), arguments.len()) {
             (_, "Some" | "Ok", 1) => return self.wrap(&function, arguments.remove(0), span),
-            ("Box", "new", 1) | ("Vec", "from", 1) | ("Clone", "clone", 1) | ("__ad", "extension_item", 2) | ("Fallible", "split", 1) => {
+            ("Box", "new", 1)
+            | ("Vec", "from", 1)
+            | ("Clone", "clone", 1)
+            | ("__ad", "extension_item", 2)
+            | ("Fallible", "split", 1) => {
                 let flow = arguments[arguments.len() - 1].flow.clone();
                 let flow = if name == "split" { flow } else { flow.copied() };
                 return self.observe(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
@@ -155,11 +201,15 @@ impl<'a> Lowerer<'a, '_> {
         }
         let is_followed = arguments.iter().any(|argument| !self.is_plain(&argument.flow));
         if let Some(owner) = std_owner(&owner, &name).filter(|_| is_followed || name == "from_fn")
-            && (!last_names(path).0.is_empty() || self.nested_function_named(path).is_none() && matches!(self.ask(&path.path), Some(Answer::Absent)))
+            && (!last_names(path).0.is_empty()
+                || self.nested_function_named(path).is_none() && matches!(self.ask(&path.path), Some(Answer::Absent)))
         {
             return self.std_call(owner, &name, path, arguments, site, usage, span);
         }
-        if path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident)) && is_followed && !matches!(self.ask(&path.path), Some(Answer::Function(_))) {
+        if path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident))
+            && is_followed
+            && !matches!(self.ask(&path.path), Some(Answer::Function(_)))
+        {
             return self.tuple_struct(&path.path, arguments, span);
         }
         if is_active {
@@ -184,7 +234,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn call_with_active(&mut self, path: &'a ExprPath, arguments: Vec<Value<'a>>, shape: Shape, span: Span) -> Result<Value<'a>> {
+    fn call_with_active(
+        &mut self,
+        path: &'a ExprPath,
+        arguments: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (owner, name) = last_names(path);
         let answer = match self.nested_function_named(path) {
             Some((function, id)) => {
@@ -196,21 +252,31 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 Some(Answer::Function(Rc::new(nested_callee(function, id, self.function.floats()))))
             }
-            None if path.qself.is_some() || super::importable(self.function, &path.path).is_none() && !FOREIGN.contains(&owner.as_str()) => {
+            None if path.qself.is_some()
+                || super::importable(self.function, &path.path).is_none() && !FOREIGN.contains(&owner.as_str()) =>
+            {
                 return self.dispatch_associated(path, arguments, shape, span);
             }
             None => self.ask(&path.path),
         };
         match answer {
-            Some(Answer::Function(callee)) if callee.parameters.len() == arguments.len() => self.call_annotated(path, &callee, arguments, span),
+            Some(Answer::Function(callee)) if callee.parameters.len() == arguments.len() => {
+                self.call_annotated(path, &callee, arguments, span)
+            }
             Some(Answer::Constant) if arguments.len() == 1 => self.constant(path, arguments[0].clone(), span),
             // Until the answer is in, suppose the best, so as to find the questions that follow.
             None => self.differentiated(arguments, &[], shape, span, |_| Code::new()),
             _ => {
-                let has_floats = |argument: &Value<'a>| self.level(&argument.flow) == Level::Active && self.facts.shapes.has_floats(argument.flow.shape);
+                let has_floats = |argument: &Value<'a>| {
+                    self.level(&argument.flow) == Level::Active && self.facts.shapes.has_floats(argument.flow.shape)
+                };
                 let message = match FOREIGN.contains(&owner.as_str()) {
-                    true => format!("an active value is put in a `{owner}`, where its derivative cannot follow; use a variable, an array or a `Vec`, or wrap the value in `constant(..)`"),
-                    false => format!("no derivative is known for `{name}`; put `#[differentiate]` on it, or wrap its active arguments in `constant(..)`"),
+                    true => format!(
+                        "an active value is put in a `{owner}`, where its derivative cannot follow; use a variable, an array or a `Vec`, or wrap the value in `constant(..)`"
+                    ),
+                    false => format!(
+                        "no derivative is known for `{name}`; put `#[differentiate]` on it, give it a rule with `#[differentiate(derivative = ..)]`, or wrap its active arguments in `constant(..)`"
+                    ),
                 };
                 if arguments.iter().any(has_floats) {
                     return refuse(span, message);
@@ -220,7 +286,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn call_annotated(&mut self, path: &ExprPath, callee: &Callee, arguments: Vec<Value<'a>>, span: Span) -> Result<Value<'a>> {
+    fn call_annotated(
+        &mut self,
+        path: &ExprPath,
+        callee: &Callee,
+        arguments: Vec<Value<'a>>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (floats, id, mut passing) = (Floats(&callee.floats), callee.id, Vec::new());
         for (ty, argument) in callee.parameters.iter().zip(&arguments) {
             if floats.is_floatless(ty) {
@@ -229,15 +301,33 @@ impl<'a> Lowerer<'a, '_> {
             }
             let declared = self.shape_seen(ty, floats, false);
             self.unify(declared, argument.flow.shape);
-            passing.push(if matches!(floats.see(ty), Seen::Reference { mutable: false, .. }) { Passing::Shared } else { Passing::AsGiven });
+            passing.push(if matches!(floats.see(ty), Seen::Reference { mutable: false, .. }) {
+                Passing::Shared
+            } else {
+                Passing::AsGiven
+            });
         }
         let shape = self.shape_seen(&callee.result, floats, false);
         let generics = path.path.segments.last().map(|last| &last.arguments);
-        self.differentiated(arguments, &passing, shape, span, |codes| code!(span=> __ad::kernels::<#id, _>().forward #generics(#(#codes,)* __mode)))
+        self.differentiated(
+            arguments,
+            &passing,
+            shape,
+            span,
+            |codes| code!(span=> __ad::kernels::<#id, _>().forward #generics(#(#codes,)* __mode)),
+        )
     }
 
     /// `f64::name(..)`.
-    fn float_function(&mut self, owner: &str, name: &str, path: &'a ExprPath, mut arguments: Vec<Value<'a>>, shape: Shape, span: Span) -> Result<Value<'a>> {
+    fn float_function(
+        &mut self,
+        owner: &str,
+        name: &str,
+        path: &'a ExprPath,
+        mut arguments: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let written = |codes: &[Code]| code!(span=> #path(#(#codes),*));
         let is_primitive = owner == "f32" || owner == "f64";
         if name == "from" && arguments.len() == 1 && is_primitive {
@@ -245,87 +335,20 @@ impl<'a> Lowerer<'a, '_> {
         }
         if !super::method::is_float_method(name, arguments.len()) {
             let is_observer = super::method::is_observer(name);
-            return if is_observer { self.observe(arguments, shape, span, written) } else { self.host(arguments, &format!("`{owner}::{name}`"), shape, span, written) };
+            return if is_observer {
+                self.observe(arguments, shape, span, written)
+            } else {
+                self.host(arguments, &format!("`{owner}::{name}`"), shape, span, written)
+            };
         }
         // A module of the user's may be called `f64` too.
-        let (float, method) = (syn::Ident::new(if is_primitive { owner } else { "f64" }, span), syn::Ident::new(name, span));
-        let function = if is_primitive { code!(span=> __ad::same_function(__ad::#float::#method, #path)) } else { path.to_token_stream() };
+        let (float, method) =
+            (syn::Ident::new(if is_primitive { owner } else { "f64" }, span), syn::Ident::new(name, span));
+        let function = if is_primitive {
+            code!(span=> __ad::same_function(__ad::#float::#method, #path))
+        } else {
+            path.to_token_stream()
+        };
         self.float_method(name, arguments, span, |codes| code!(span=> #function(#(#codes),*)))
     }
-
-    #[expect(clippy::too_many_arguments, reason = "a call has this many parts")]
-    fn std_call(&mut self, owner: &str, name: &str, path: &'a ExprPath, mut arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
-        let (module, item) = (syn::Ident::new(owner, span), syn::Ident::new(name, span));
-        let function = std_function(path, quote!(#module::#item), span);
-        match (name, arguments.len()) {
-            ("from_fn", 1) if owner == "array" => {
-                let generics = match (path.path.segments.last().map(|last| &last.arguments), usage) {
-                    (Some(syn::PathArguments::AngleBracketed(written)), _) => {
-                        let leading = written.args.iter().take(2);
-                        Some(quote!(::<#(#leading),*>))
-                    }
-                    _ => None,
-                };
-                self.build_array("from_fn", code!(span=> __ad::ArrayBuilder #generics::empty()), arguments, site, usage, span)
-            }
-            ("zip", 2) => {
-                let first = self.iterator_of(arguments.remove(0))?;
-                self.adapt("zip", first, arguments, site, span)
-            }
-            ("once" | "repeat" | "repeat_n", 1 | 2) => {
-                let arguments = self.settle_all(arguments)?;
-                let item = self.in_one_place(arguments[0].clone())?;
-                let codes = self.codes(&arguments);
-                Ok(self.repeating_iterator(code!(span=> #function(#(#codes),*)), item.flow, span))
-            }
-            ("drop", 1) | ("black_box" | "identity", 1) => {
-                let flow = if name == "drop" { Flow::passive(Shape::DISCRETE) } else { arguments[0].flow.clone() };
-                self.observe(arguments, flow.shape, span, |codes| code!(span=> #function(#(#codes),*))).map(|value| value.with_flow(flow))
-            }
-            ("swap" | "replace", 2) | ("take", 1) => {
-                let new = if name == "replace" { Some(self.settle(arguments.remove(1))?) } else { None };
-                let codes = self.codes(&[arguments.as_slice(), new.as_slice()].concat());
-                let (code, target) = (code!(span=> #function(#(#codes),*)), &arguments[0].flow);
-                if name == "swap" {
-                    self.run(span, code!(span=> #code;));
-                    return self.exchange(target, &arguments[1].flow, span).map(|()| Value::unit(span));
-                }
-                self.replace(target, &new.map_or(Flow::passive(target.shape), |new| new.flow), code, span)
-            }
-            _ => refuse(span, format!("no derivative is known for `{owner}::{name}` with these arguments")),
-        }
-    }
-
-    /// Fills an array by the library's definition `name`.
-    pub(super) fn build_array(&mut self, name: &str, builder: Code, mut arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
-        let shape = self.facts.shapes.at(Key { role: 8, ..site });
-        self.facts.shapes.inside(shape, Form::Sequence);
-        // The declared type is the only thing that tells the closure's body its item type in time.
-        let builder = match usage {
-            Use::Typed(ty @ syn::Type::Array(_)) => code!(span=> __ad::ArrayBuilder::becoming(#builder, ::core::marker::PhantomData::<#ty>)),
-            _ => builder,
-        };
-        arguments.insert(0, Value::fixed(builder, Flow::passive(shape), span));
-        let items = self.expand(Section::Sequence, name, arguments, site, Use::Value, span)?;
-        let code = self.operand(&items);
-        Ok(Value::pending(code!(span=> #code.finish()), items.flow, span))
-    }
-}
-
-/// The module of `core` that has the function `name`, if `owner` is that module or left out.
-fn std_owner(owner: &str, name: &str) -> Option<&'static str> {
-    let module = match name {
-        "swap" | "replace" | "take" | "drop" => "mem",
-        "from_fn" => "array",
-        "zip" | "once" | "repeat" | "repeat_n" => "iter",
-        "black_box" => "hint",
-        "identity" => "convert",
-        _ => return None,
-    };
-    (owner.is_empty() || owner == module).then_some(module)
-}
-
-/// `written`, which fails to compile unless it is `core`'s function `expected`.
-fn std_function(written: &ExprPath, expected: Code, span: Span) -> Code {
-    code!(span=> __ad::same_function(::core::#expected, #written))
 }

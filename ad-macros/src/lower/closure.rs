@@ -53,31 +53,46 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn closure(&mut self, expr: &'a Expr, syntax: &'a syn::ExprClosure) -> Result<Value<'a>> {
         let span = self.anchor(expr);
         if syntax.asyncness.is_some() {
-            return refuse(span, "an active value cannot be followed through `async` code; move the arithmetic out of it");
+            return refuse(
+                span,
+                "an active value cannot be followed through `async` code; move the arithmetic out of it",
+            );
         }
         let inner = self.frame.env.child(self.bindings.len());
         let outer = std::mem::replace(&mut self.frame.env, inner);
         let copied = if syntax.capture.is_some() { self.move_captures(syntax, span) } else { Ok(false) };
         let env = self.env();
         self.frame.env = outer;
-        let closure = Closure { syntax, env, has_copies: copied?, leaves_variables: false, library_call: self.frame.library_call };
-        let text = if closure.has_copies { Text::Fixed(self.closure_code(&closure)) } else { Text::Source(expr, self.env()) };
+        let closure = Closure {
+            syntax,
+            env,
+            has_copies: copied?,
+            leaves_variables: false,
+            library_call: self.frame.library_call,
+        };
+        let text =
+            if closure.has_copies { Text::Fixed(self.closure_code(&closure)) } else { Text::Source(expr, self.env()) };
         Ok(Value { text, flow: Flow { shape: Shape::FOREIGN, link: Link::Closure(Rc::new(closure)) }, span })
     }
 
     /// `move` takes a copy of each variable that could change afterwards.
     fn move_captures(&mut self, syntax: &'a syn::ExprClosure, span: Span) -> Result<bool> {
-        let own: Vec<&syn::Ident> = super::pattern::contents(&syntax.inputs).names.into_iter().map(|name| &name.ident).collect();
+        let own: Vec<&syn::Ident> =
+            super::pattern::contents(&syntax.inputs).names.into_iter().map(|name| &name.ident).collect();
         let first = self.bindings.len();
         for (number, ident) in variables(syntax.body.to_token_stream()).into_iter().enumerate() {
             let found = self.find(&ident).filter(|&id| id < first && !own.contains(&&ident));
-            let Some(variable) = found.and_then(|id| self.variable(id)).filter(|variable| variable.assignable).cloned() else { continue };
+            let Some(variable) = found.and_then(|id| self.variable(id)).filter(|variable| variable.assignable).cloned()
+            else {
+                continue;
+            };
             let (original, shape) = (self.variable_code(&ident), variable.flow.shape);
             let flow = self.read_holder(variable.flow, span).held(&|_, _, _| Hold::Changing);
             // Inlined bodies have even contexts. Any other than 0 gives the copy a name of its own.
             let key = Key { context: self.frame.context + 1, ..self.key(syntax, 1000 + number) };
             let link = Link::At(Place::whole(self.new_slot(shape, Some(key))), Hold::Writable);
-            let id = self.bind(&ident, key, Meaning::Variable(Variable { flow: Flow { shape, link }, assignable: true }));
+            let id =
+                self.bind(&ident, key, Meaning::Variable(Variable { flow: Flow { shape, link }, assignable: true }));
             let copy = &self.bindings[id].renamed;
             self.run(span, code!(span=> let mut #copy = #original;));
             self.receive_in_variable(id, &flow, span)?;
@@ -110,7 +125,9 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn count_inlining(&mut self, span: Span) -> bool {
         self.inlined += 1;
         if self.inlined == MOST_INLINED + 1 {
-            let message = format!("closures are expanded more than {MOST_INLINED} times in this function, which is the limit; turn them into `fn` items");
+            let message = format!(
+                "closures are expanded more than {MOST_INLINED} times in this function, which is the limit; turn them into `fn` items"
+            );
             self.report(Error::new(span, message));
         }
         !self.is_over_limit()
@@ -122,9 +139,17 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         }
         let (mark, errors) = (self.mark(), self.errors.len());
-        let arguments = closure.syntax.inputs.iter().map(|_| Value::fixed(Code::new(), Flow::passive(self.facts.shapes.unknown()), span)).collect();
-        let result = self.inline(closure, arguments, self.key(closure.syntax, 1), Use::Value, span).and_then(|result| self.for_host(result, ""));
-        let harmless = result.is_ok() && self.reach.slot >= mark.slots && !self.reach.checks && self.errors.len() == errors;
+        let arguments = closure
+            .syntax
+            .inputs
+            .iter()
+            .map(|_| Value::fixed(Code::new(), Flow::passive(self.facts.shapes.unknown()), span))
+            .collect();
+        let result = self
+            .inline(closure, arguments, self.key(closure.syntax, 1), Use::Value, span)
+            .and_then(|result| self.for_host(result, ""));
+        let harmless =
+            result.is_ok() && self.reach.slot >= mark.slots && !self.reach.checks && self.errors.len() == errors;
         if !self.is_over_limit() {
             self.errors.truncate(errors);
         }
@@ -135,7 +160,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Lowers a call to `closure`. `site` tells this copy of its body from the others.
-    pub(super) fn inline(&mut self, closure: &Closure<'a>, arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    pub(super) fn inline(
+        &mut self,
+        closure: &Closure<'a>,
+        arguments: Vec<Value<'a>>,
+        site: Key,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         if !self.count_inlining(span) || arguments.len() != closure.syntax.inputs.len() {
             return Ok(self.never(span));
         }
@@ -157,14 +189,22 @@ impl<'a> Lowerer<'a, '_> {
         lowered
     }
 
-    fn closure_body(&mut self, closure: &Closure<'a>, arguments: Vec<Value<'a>>, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    fn closure_body(
+        &mut self,
+        closure: &Closure<'a>,
+        arguments: Vec<Value<'a>>,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let syntax = closure.syntax;
         for (input, argument) in syntax.inputs.iter().zip(arguments) {
             let (pattern, ty) = split_type(input);
             self.declare(pattern, ty, argument)?;
         }
         let (usage, shape) = match &syntax.output {
-            ReturnType::Type(_, ty) if !matches!(usage, Use::Discard) => (Use::Typed(ty), self.shape_of_type(ty, self.key(&**ty, 0))),
+            ReturnType::Type(_, ty) if !matches!(usage, Use::Discard) => {
+                (Use::Typed(ty), self.shape_of_type(ty, self.key(&**ty, 0)))
+            }
             _ => (usage, self.facts.shapes.at(self.key(syntax, 2))),
         };
         match &*syntax.body {
@@ -172,7 +212,9 @@ impl<'a> Lowerer<'a, '_> {
                 let merge = self.new_merge(usage, shape, span);
                 Ok(self.returning(merge, span, |this, usage| Ok(this.expr(body, usage))))
             }
-            Expr::Block(block) if closure.leaves_variables && block.label.is_none() => Ok(self.block_contents(&block.block, usage)),
+            Expr::Block(block) if closure.leaves_variables && block.label.is_none() => {
+                Ok(self.block_contents(&block.block, usage))
+            }
             body => Ok(self.expr(body, usage)),
         }
     }

@@ -36,14 +36,24 @@ impl<'a> Lowerer<'a, '_> {
         for (at, value) in values.into_iter().enumerate() {
             let passing = passing.get(at).copied().unwrap_or(Passing::AsGiven);
             let floatless = passing == Passing::Floatless || value.flow.is_compile_time();
-            let value = if floatless { self.for_host(value, "a parameter that the callee does not differentiate")? } else { self.in_one_place(value)? };
-            let stays = matches!(value.text, Text::Place(_)) && (passing == Passing::Receiver || value.flow.has_pointers());
+            let value = if floatless {
+                self.for_host(value, "a parameter that the callee does not differentiate")?
+            } else {
+                self.in_one_place(value)?
+            };
+            let stays =
+                matches!(value.text, Text::Place(_)) && (passing == Passing::Receiver || value.flow.has_pointers());
             // Written twice, an unsuffixed literal could be given two types.
             let value = match &value.text {
-                Text::Source(expr, _) if !floatless && !matches!(expr, Expr::Path(_)) => Value::pending(self.code(&value), value.flow, value.span),
+                Text::Source(expr, _) if !floatless && !matches!(expr, Expr::Path(_)) => {
+                    Value::pending(self.code(&value), value.flow, value.span)
+                }
                 _ => value,
             };
-            evaluated.push((if stays { value } else { self.evaluate(value) }, if floatless { Passing::Floatless } else { passing }));
+            evaluated.push((
+                if stays { value } else { self.evaluate(value) },
+                if floatless { Passing::Floatless } else { passing },
+            ));
         }
         for (value, passing) in evaluated {
             codes.push(self.operand(&value));
@@ -67,7 +77,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `lent` has the slots that earlier arguments borrow. `copies` are written back after the call.
-    fn argument(&mut self, value: Value<'a>, passing: Passing, lent: &mut Vec<Slot>, copies: &mut Vec<(Place, Flow<'a>)>) -> Result<Argument> {
+    fn argument(
+        &mut self,
+        value: Value<'a>,
+        passing: Passing,
+        lent: &mut Vec<Slot>,
+        copies: &mut Vec<(Place, Flow<'a>)>,
+    ) -> Result<Argument> {
         let may_write = passing == Passing::Receiver || (passing == Passing::AsGiven && value.flow.has_pointers());
         let written = value.flow.writable().filter(|_| may_write).cloned();
         let (active, span) = (self.is_active(&value), value.span);
@@ -79,7 +95,10 @@ impl<'a> Lowerer<'a, '_> {
         let place = value.flow.place().filter(|_| written.is_some() || self.level(&value.flow) > Level::Exact);
         let is_shared = |place: &Place| self.aliases(place.root).iter().any(|slot| lent.contains(slot));
         // A float in a passive field has no adjoint of its own to lend.
-        let needs_copy = |place: &Place| is_shared(place) || (written.is_none() && !place.steps.is_empty() && self.facts.shapes.is_real(value.flow.shape));
+        let needs_copy = |place: &Place| {
+            is_shared(place)
+                || (written.is_none() && !place.steps.is_empty() && self.facts.shapes.is_real(value.flow.shape))
+        };
         let lent_place = match place {
             Some(place) if !needs_copy(place) => place.clone(),
             Some(_) => {
@@ -123,15 +142,29 @@ impl<'a> Lowerer<'a, '_> {
         self.reach.checks = true;
     }
 
-    pub(super) fn dispatch_operator(&mut self, operation: &Operation, mut operands: Vec<Value<'a>>, assigns: bool, shape: Shape, span: Span) -> Result<Value<'a>> {
+    pub(super) fn dispatch_operator(
+        &mut self,
+        operation: &Operation,
+        mut operands: Vec<Value<'a>>,
+        assigns: bool,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         self.left_to_rustc();
         let rule = format_ident!("{}", operation.rule, span = span);
-        let operator = if assigns { code!(span=> __ad::Assign<__ad::rules::#rule>) } else { code!(span=> __ad::rules::#rule) };
+        let operator =
+            if assigns { code!(span=> __ad::Assign<__ad::rules::#rule>) } else { code!(span=> __ad::rules::#rule) };
         let (exact, first) = (!super::arithmetic::rounds(operation, &operands), self.statements.len());
         if operands.len() == 1 {
             operands.push(Value::unit(span));
         }
-        let value = self.differentiated(operands, &[], shape, span, |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __mode)));
+        let value = self.differentiated(
+            operands,
+            &[],
+            shape,
+            span,
+            |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __mode)),
+        );
         for statement in &mut self.statements[first..] {
             if let Kind::Call(call) = &mut statement.kind {
                 call.exact = exact;
@@ -144,7 +177,7 @@ impl<'a> Lowerer<'a, '_> {
     fn explain_missing(&mut self, name: &Ident, span: Span) -> Code {
         self.left_to_rustc();
         let (method, message) = (method_name(name), format!("no derivative is known for `{name}` on `{{Self}}`"));
-        let advice = "put `#[differentiate]` on its `impl` block, or wrap its active arguments in `constant(..)`";
+        let advice = "put `#[differentiate]` on its `impl` block, give it a rule with `#[differentiate(derivative = ..)]`, or wrap its active arguments in `constant(..)`";
         code!(span=>
             #[diagnostic::on_unimplemented(message = #message, label = "an active value reaches this call", note = #advice)]
             trait HasDifferentiateAttribute {}
@@ -154,18 +187,36 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `Type::function(..)`.
-    pub(super) fn dispatch_associated(&mut self, path: &ExprPath, arguments: Vec<Value<'a>>, shape: Shape, span: Span) -> Result<Value<'a>> {
+    pub(super) fn dispatch_associated(
+        &mut self,
+        path: &ExprPath,
+        arguments: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let mut renamed = path.clone();
         let Some(last) = renamed.path.segments.last_mut() else { return refuse(span, "expected a path") };
         let explanation = self.explain_missing(&last.ident, span);
         last.ident = method_name(&last.ident);
-        let value = self.differentiated(arguments, &[], shape, span, |codes| code!(span=> { #explanation #renamed(#(#codes,)* __mode) }))?;
+        let value = self.differentiated(
+            arguments,
+            &[],
+            shape,
+            span,
+            |codes| code!(span=> { #explanation #renamed(#(#codes,)* __mode) }),
+        )?;
         value.flow.place().into_iter().for_each(|place| self.slots[place.root.0].origin = Some(path.path.clone()));
         Ok(value)
     }
 
     /// `values` has the receiver first.
-    pub(super) fn dispatch_method(&mut self, call: &'a syn::ExprMethodCall, mut values: Vec<Value<'a>>, shape: Shape, span: Span) -> Result<Value<'a>> {
+    pub(super) fn dispatch_method(
+        &mut self,
+        call: &'a syn::ExprMethodCall,
+        mut values: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let explanation = self.explain_missing(&call.method, span);
         let (name, method, generics) = (&call.method, method_name(&call.method), &call.turbofish);
         let is_temporary = !matches!(super::place::root_of(&call.receiver), Expr::Path(_));

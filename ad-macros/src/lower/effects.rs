@@ -31,13 +31,16 @@ impl<'s, 'a> Search<'s, 'a, '_> {
 
     /// Whether a method or a callee could change the captured variable at the root of `place`.
     fn can_change(&self, place: &Expr) -> bool {
-        self.captured(place).is_some_and(|variable| !self.lowerer.facts.shapes.is_seen(variable.flow.shape) || variable.flow.writable().is_some())
+        self.captured(place).is_some_and(|variable| {
+            !self.lowerer.facts.shapes.is_seen(variable.flow.shape) || variable.flow.writable().is_some()
+        })
     }
 }
 
 impl Visit<'_> for Search<'_, '_, '_> {
     fn visit_expr(&mut self, expr: &Expr) {
-        let writes = |place: &Expr| self.captured(place).is_some() || !matches!(super::expr::unwrapped(place), Expr::Path(_));
+        let writes =
+            |place: &Expr| self.captured(place).is_some() || !matches!(super::expr::unwrapped(place), Expr::Path(_));
         self.found |= match expr {
             _ if self.found => return,
             Expr::Assign(assign) => writes(&assign.left),
@@ -45,12 +48,20 @@ impl Visit<'_> for Search<'_, '_, '_> {
             Expr::Reference(borrow) => borrow.mutability.is_some() && self.captured(&borrow.expr).is_some(),
             Expr::MethodCall(call) => {
                 let name = call.method.to_string();
-                Operation::named(&name).is_none() && !super::method::is_observer(&name) && self.can_change(&call.receiver)
+                Operation::named(&name).is_none()
+                    && !super::method::is_observer(&name)
+                    && self.can_change(&call.receiver)
             }
             Expr::Call(call) => match self.captured(&call.func).map(|variable| &variable.flow.link) {
                 Some(Link::Closure(inner)) => has_side_effects(self.lowerer, inner),
                 Some(_) => true,
-                None => call.args.is_empty() || call.args.iter().any(|argument| self.captured(argument).is_some_and(|v| v.flow.has_pointers() && matches!(argument, Expr::Path(_)))),
+                None => {
+                    call.args.is_empty()
+                        || call.args.iter().any(|argument| {
+                            self.captured(argument)
+                                .is_some_and(|v| v.flow.has_pointers() && matches!(argument, Expr::Path(_)))
+                        })
+                }
             },
             _ => false,
         };

@@ -31,7 +31,9 @@ impl<'a> Lowerer<'a, '_> {
     /// Lowers `expr`. A problem is reported, and a passive value stands in for the result.
     pub(super) fn expr(&mut self, expr: &'a Expr, usage: Use<'a>) -> Value<'a> {
         if self.depth >= DEEPEST_NESTING {
-            let message = format!("expressions are nested more than {DEEPEST_NESTING} deep here, which is the limit; name a part with `let`");
+            let message = format!(
+                "expressions are nested more than {DEEPEST_NESTING} deep here, which is the limit; name a part with `let`"
+            );
             self.report(Error::new(self.anchor(expr), message));
             return self.never(self.anchor(expr));
         }
@@ -46,7 +48,9 @@ impl<'a> Lowerer<'a, '_> {
             let lowered = self.parts(link, value.take(), usage);
             value = Some(match lowered {
                 Ok(lowered) => self.conclude(link, mark, lowered),
-                Err(error) => self.recover(link, mark, error, self.iterators > iterators && self.errors.len() == errors),
+                Err(error) => {
+                    self.recover(link, mark, error, self.iterators > iterators && self.errors.len() == errors)
+                }
             });
         }
         self.depth -= 1;
@@ -132,13 +136,19 @@ impl<'a> Lowerer<'a, '_> {
             Expr::Try(attempt) => self.try_expr(attempt),
             Expr::Unsafe(_) => {
                 self.check_unsafe(span);
-                refuse(span, "an active value cannot be followed through `unsafe`; write this in safe Rust, or wrap the value in `constant(..)`")
+                refuse(
+                    span,
+                    "an active value cannot be followed through `unsafe`; write this in safe Rust, or wrap the value in `constant(..)`",
+                )
             }
             Expr::RawAddr(_) => refuse(span, super::host::RAW_POINTER),
             Expr::Async(_) | Expr::Await(_) => {
                 refuse(span, "an active value cannot be followed through `async` code; move the arithmetic out of it")
             }
-            _ => refuse(span, "this kind of expression cannot be differentiated; wrap its active values in `constant(..)`"),
+            _ => refuse(
+                span,
+                "this kind of expression cannot be differentiated; wrap its active values in `constant(..)`",
+            ),
         }
     }
 

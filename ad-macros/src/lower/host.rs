@@ -12,11 +12,10 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Expr, Result};
 
-pub const LOST: &str = "the derivative of what an `Err` holds is not kept; wrap it in `constant(..)`, or carry it in the `Ok`";
-pub const STORED_CLOSURE: &str =
-    "a closure or an iterator over active values cannot be stored or handed on; bind it with `let` and use it in this function";
-pub const RAW_POINTER: &str =
-    "an active value cannot be followed through a raw pointer; use a reference or an index, or point at a `constant(..)` copy";
+pub const LOST: &str =
+    "the derivative of what an `Err` holds is not kept; wrap it in `constant(..)`, or carry it in the `Ok`";
+pub const STORED_CLOSURE: &str = "a closure or an iterator over active values cannot be stored or handed on; bind it with `let` and use it in this function";
+pub const RAW_POINTER: &str = "an active value cannot be followed through a raw pointer; use a reference or an index, or point at a `constant(..)` copy";
 
 /// Whether a `return`, `?`, `break` or `continue` leaves `expr`.
 pub fn jumps_out(expr: &Expr) -> bool {
@@ -65,7 +64,19 @@ pub fn jumps_out(expr: &Expr) -> bool {
 
 /// Whether a function, method or macro of this name is likely to make a raw pointer.
 pub fn makes_raw_pointers(name: &str) -> bool {
-    matches!(name, "as_ptr" | "as_mut_ptr" | "as_ptr_range" | "addr_of" | "addr_of_mut" | "from_ref" | "from_mut" | "raw" | "NonNull" | "transmute")
+    matches!(
+        name,
+        "as_ptr"
+            | "as_mut_ptr"
+            | "as_ptr_range"
+            | "addr_of"
+            | "addr_of_mut"
+            | "from_ref"
+            | "from_mut"
+            | "raw"
+            | "NonNull"
+            | "transmute"
+    )
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -83,9 +94,17 @@ impl<'a> Lowerer<'a, '_> {
                 self.forget(place.root, span);
             }
         } else if self.facts.shapes.has_floats(flow.shape) {
-            return refuse(span, format!("an active value reaches {what}, which is not differentiated; wrap the value in `constant(..)` if its derivative may be dropped"));
+            return refuse(
+                span,
+                format!(
+                    "an active value reaches {what}, which is not differentiated; wrap the value in `constant(..)` if its derivative may be dropped"
+                ),
+            );
         } else if place.steps.is_empty() && matches!(self.form(flow.shape), super::shape::Type::Wrapper(_)) {
-            return refuse(span, "this `Option` or `Result` comes from differentiated code, and may hold active values; match on it here, or wrap it in `constant(..)`");
+            return refuse(
+                span,
+                "this `Option` or `Result` comes from differentiated code, and may hold active values; match on it here, or wrap it in `constant(..)`",
+            );
         } else {
             self.push(span, Kind::RequireInert(place.clone()));
             self.reach.checks = true;
@@ -102,8 +121,16 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Code that is not transformed. `build` writes it, given its operands.
-    pub(super) fn host(&mut self, operands: Vec<Value<'a>>, what: &str, shape: Shape, span: Span, build: impl FnOnce(&[Code]) -> Code) -> Result<Value<'a>> {
-        let operands = operands.into_iter().map(|operand| self.for_host(operand, what)).collect::<Result<Vec<Value>>>()?;
+    pub(super) fn host(
+        &mut self,
+        operands: Vec<Value<'a>>,
+        what: &str,
+        shape: Shape,
+        span: Span,
+        build: impl FnOnce(&[Code]) -> Code,
+    ) -> Result<Value<'a>> {
+        let operands =
+            operands.into_iter().map(|operand| self.for_host(operand, what)).collect::<Result<Vec<Value>>>()?;
         self.observe(operands, shape, span, build)
     }
 
@@ -124,7 +151,10 @@ impl<'a> Lowerer<'a, '_> {
     /// Lets `expr` pass as written, without taking it apart, if it names no active variable.
     pub(super) fn pass_through(&mut self, expr: &Expr) -> Result<()> {
         if jumps_out(expr) {
-            return refuse(self.anchor(expr), "a jump cannot be followed out of this expression; bind its operand with `let` first");
+            return refuse(
+                self.anchor(expr),
+                "a jump cannot be followed out of this expression; bind its operand with `let` first",
+            );
         }
         self.pass_tokens(expr.to_token_stream(), &self.env(), self.anchor(expr))
     }
@@ -135,7 +165,11 @@ impl<'a> Lowerer<'a, '_> {
             return refuse(span, "an active value is used here");
         }
         let text = tokens.to_string();
-        let leaks = any_ident(tokens, &makes_raw_pointers) || text.contains("* const") || text.contains("*const") || text.contains("* mut") || text.contains("*mut");
+        let leaks = any_ident(tokens, &makes_raw_pointers)
+            || text.contains("* const")
+            || text.contains("*const")
+            || text.contains("* mut")
+            || text.contains("*mut");
         for slot in slots.into_iter().flatten() {
             self.slots[slot.0].exposed = true;
             if leaks {
@@ -159,8 +193,15 @@ impl<'a> Lowerer<'a, '_> {
         let (mut slots, mut seen, mut waiting) = (Vec::new(), Vec::new(), vec![(tokens, env.clone())]);
         while let Some((tokens, env)) = waiting.pop() {
             let tokens = self.without_constants(tokens);
-            let macros = crate::syntax::tokens::macro_names(tokens.clone()).into_iter().map(|name| super::macros::binding_name(&name));
-            for id in variables(tokens).into_iter().chain(macros).filter_map(|ident| self.find_in(&env, &ident)).collect::<Vec<usize>>() {
+            let macros = crate::syntax::tokens::macro_names(tokens.clone())
+                .into_iter()
+                .map(|name| super::macros::binding_name(&name));
+            for id in variables(tokens)
+                .into_iter()
+                .chain(macros)
+                .filter_map(|ident| self.find_in(&env, &ident))
+                .collect::<Vec<usize>>()
+            {
                 if seen.contains(&id) {
                     continue;
                 }
@@ -177,10 +218,14 @@ impl<'a> Lowerer<'a, '_> {
 
     fn collect_slots(&self, flow: &Flow<'a>, slots: &mut Vec<Option<Slot>>, waiting: &mut Vec<(TokenStream, Env)>) {
         match &flow.link {
-            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => slots.push(Some(place.root)),
+            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => {
+                slots.push(Some(place.root))
+            }
             Link::Parts(parts) => parts.iter().for_each(|(_, part)| self.collect_slots(part, slots, waiting)),
             Link::Closure(closure) => waiting.push((closure.syntax.body.to_token_stream(), closure.env.clone())),
-            Link::Iterator(iterator) => iterator.flows().into_iter().for_each(|part| self.collect_slots(part, slots, waiting)),
+            Link::Iterator(iterator) => {
+                iterator.flows().into_iter().for_each(|part| self.collect_slots(part, slots, waiting))
+            }
             Link::Lost | Link::Continuation(_) => slots.push(None),
             _ => {}
         }
@@ -197,13 +242,20 @@ impl<'a> Lowerer<'a, '_> {
             let is_ours = match kept.as_slice() {
                 _ if any_ident(group.stream(), &|name| name == "mut") => false,
                 [.., TokenTree::Punct(before), TokenTree::Ident(_)] if before.as_char() == '.' => false,
-                [.., TokenTree::Ident(module), _, TokenTree::Punct(before), TokenTree::Ident(name)] if before.as_char() == ':' => {
+                [.., TokenTree::Ident(module), _, TokenTree::Punct(before), TokenTree::Ident(name)]
+                    if before.as_char() == ':' =>
+                {
                     name == "constant" && module == "ad_runtime"
                 }
-                [.., TokenTree::Ident(name)] if name == "constant" => matches!(self.ask(&name.clone().into()), Some(Answer::Constant) | None),
+                [.., TokenTree::Ident(name)] if name == "constant" => {
+                    matches!(self.ask(&name.clone().into()), Some(Answer::Constant) | None)
+                }
                 _ => false,
             };
-            kept.extend(regroup(group, if is_ours { TokenStream::new() } else { self.without_constants(group.stream()) }));
+            kept.extend(regroup(
+                group,
+                if is_ours { TokenStream::new() } else { self.without_constants(group.stream()) },
+            ));
         }
         kept.into_iter().collect()
     }

@@ -12,25 +12,80 @@ use quote::quote;
 use syn::{Expr, Pat, Result};
 
 pub const STAGES: &[&str] = &[
-    "map", "copied", "cloned", "inspect", "filter", "filter_map", "map_while", "flat_map", "flatten", "take_while",
-    "skip_while", "scan", "enumerate", "skip", "take", "step_by", "chain", "zip", "zip in step",
+    "map",
+    "copied",
+    "cloned",
+    "inspect",
+    "filter",
+    "filter_map",
+    "map_while",
+    "flat_map",
+    "flatten",
+    "take_while",
+    "skip_while",
+    "scan",
+    "enumerate",
+    "skip",
+    "take",
+    "step_by",
+    "chain",
+    "zip",
+    "zip in step",
 ];
 
 fn stage(name: &str) -> Option<TokenStream> {
     Some(match name {
-        "map" => quote!(|it, f, emit| for item in it { emit(f(item)); }),
-        "copied" => quote!(|it, emit| for item in it { emit(*item); }),
-        "cloned" => quote!(|it, emit| for item in it { emit(item.clone()); }),
-        "inspect" => quote!(|it, f, emit| for item in it { f(&item); emit(item); }),
-        "filter" => quote!(|it, f, emit| for item in it { if f(&item) { emit(item); } }),
-        "filter_map" => quote!(|it, f, emit| for item in it { if let __ad::Some(kept) = f(item) { emit(kept); } }),
-        "map_while" => quote!(|it, f, emit| for item in it { let __ad::Some(kept) = f(item) else { break }; emit(kept); }),
-        "flat_map" => quote!(|it, f, emit| for outer in it { for item in f(outer) { emit(item); } }),
-        "flatten" => quote!(|it, emit| for outer in it { for item in outer { emit(item); } }),
-        "take_while" => quote!(|it, f, emit| for item in it { if !f(&item) { break; } emit(item); }),
+        "map" => quote!(|it, f, emit| for item in it {
+            emit(f(item));
+        }),
+        "copied" => quote!(|it, emit| for item in it {
+            emit(*item);
+        }),
+        "cloned" => quote!(|it, emit| for item in it {
+            emit(item.clone());
+        }),
+        "inspect" => quote!(|it, f, emit| for item in it {
+            f(&item);
+            emit(item);
+        }),
+        "filter" => quote!(|it, f, emit| for item in it {
+            if f(&item) {
+                emit(item);
+            }
+        }),
+        "filter_map" => quote!(|it, f, emit| for item in it {
+            if let __ad::Some(kept) = f(item) {
+                emit(kept);
+            }
+        }),
+        "map_while" => quote!(|it, f, emit| for item in it {
+            let __ad::Some(kept) = f(item) else { break };
+            emit(kept);
+        }),
+        "flat_map" => quote!(|it, f, emit| for outer in it {
+            for item in f(outer) {
+                emit(item);
+            }
+        }),
+        "flatten" => quote!(|it, emit| for outer in it {
+            for item in outer {
+                emit(item);
+            }
+        }),
+        "take_while" => quote!(|it, f, emit| for item in it {
+            if !f(&item) {
+                break;
+            }
+            emit(item);
+        }),
         "skip_while" => quote!(|it, f, emit| {
             let mut skipping = true;
-            for item in it { skipping = skipping && f(&item); if !skipping { emit(item); } }
+            for item in it {
+                skipping = skipping && f(&item);
+                if !skipping {
+                    emit(item);
+                }
+            }
         }),
         "scan" => quote!(|it, mut state, f, emit| for item in it {
             let __ad::Some(kept) = f(&mut state, item) else { break };
@@ -38,23 +93,53 @@ fn stage(name: &str) -> Option<TokenStream> {
         }),
         "enumerate" => quote!(|it, emit| {
             let mut count = 0_usize;
-            for item in it { let index = count; count += 1; emit((index, item)); }
+            for item in it {
+                let index = count;
+                count += 1;
+                emit((index, item));
+            }
         }),
-        "skip" => quote!(|it, mut left: __ad::usize, emit| for item in it { if left > 0 { left -= 1; } else { emit(item); } }),
+        "skip" => quote!(|it, mut left: __ad::usize, emit| for item in it {
+            if left > 0 {
+                left -= 1;
+            } else {
+                emit(item);
+            }
+        }),
         "take" => quote!(|it, mut left: __ad::usize, emit| if left > 0 {
-            for item in it { left -= 1; emit(item); if left == 0 { break; } }
+            for item in it {
+                left -= 1;
+                emit(item);
+                if left == 0 {
+                    break;
+                }
+            }
         }),
         "step_by" => quote!(|it, step: __ad::usize, emit| {
             let _ = ::core::iter::Iterator::step_by(0..0, step);
             let mut wait = 0_usize;
-            for item in it { if wait > 0 { wait -= 1; } else { wait = step - 1; emit(item); } }
+            for item in it {
+                if wait > 0 {
+                    wait -= 1;
+                } else {
+                    wait = step - 1;
+                    emit(item);
+                }
+            }
         }),
-        "chain" => quote!(|it, other, emit| { for item in it { emit(item); } for item in other { emit(item); } }),
-        "zip" => quote!(|it, other, emit| for item in it {
+        "chain" => quote!(|it, other, emit| {
+            for item in it {
+                emit(item);
+            }
+            for item in other {
+                emit(item);
+            }
+        }),
+        "zip" => quote!(|it, mut other, emit| for item in it {
             let __ad::Some(partner) = other.next() else { break };
             emit((item, partner));
         }),
-        "zip in step" => quote!(|it, other, emit| for item in it {
+        "zip in step" => quote!(|it, mut other, emit| for item in it {
             let __ad::Some(partner) = other.next() else { __ad::zip_overrun() };
             emit((item, partner));
         }),
@@ -63,29 +148,50 @@ fn stage(name: &str) -> Option<TokenStream> {
 }
 
 fn consumer(name: &str) -> Option<TokenStream> {
-    let best = |replaces: TokenStream| quote!(|it, f| {
-        let mut best = __ad::None;
-        for item in it {
-            match best {
-                __ad::None => best = __ad::Some(item),
-                __ad::Some(held) => best = __ad::Some(if #replaces { item } else { held }),
+    let best = |replaces: TokenStream| {
+        quote!(|it, f| {
+            let mut best = __ad::None;
+            for item in it {
+                match best {
+                    __ad::None => best = __ad::Some(item),
+                    __ad::Some(held) => best = __ad::Some(if #replaces { item } else { held }),
+                }
             }
-        }
-        best
-    });
-    let best_by_key = |replaces: TokenStream| quote!(|it, f| {
-        let (mut best, mut best_key) = (__ad::None, __ad::None);
-        for item in it {
-            let key = __ad::Some(f(&item));
-            if best_key.is_none() || #replaces { best_key = key; best = __ad::Some(item); }
-        }
-        best
-    });
+            best
+        })
+    };
+    let best_by_key = |replaces: TokenStream| {
+        quote!(|it, f| {
+            let (mut best, mut best_key) = (__ad::None, __ad::None);
+            for item in it {
+                let key = __ad::Some(f(&item));
+                if best_key.is_none() || #replaces { best_key = key; best = __ad::Some(item); }
+            }
+            best
+        })
+    };
     Some(match name {
-        "for_each" => quote!(|it, f| for item in it { f(item); }),
-        "fold" => quote!(|it, mut state, f| { for item in it { state = f(state, item); } state }),
-        "sum" => quote!(|it, mut total| { for item in it { total = total + item; } total }),
-        "product" => quote!(|it, mut total| { for item in it { total = total * item; } total }),
+        "for_each" => quote!(|it, f| for item in it {
+            f(item);
+        }),
+        "fold" => quote!(|it, mut state, f| {
+            for item in it {
+                state = f(state, item);
+            }
+            state
+        }),
+        "sum" => quote!(|it, mut total| {
+            for item in it {
+                total = total + item;
+            }
+            total
+        }),
+        "product" => quote!(|it, mut total| {
+            for item in it {
+                total = total * item;
+            }
+            total
+        }),
         "reduce" => quote!(|it, f| {
             let mut state = __ad::None;
             for item in it {
@@ -100,25 +206,88 @@ fn consumer(name: &str) -> Option<TokenStream> {
         "max_by" => best(quote!(f(&held, &item).is_le())),
         "min_by_key" => best_by_key(quote!(key < best_key)),
         "max_by_key" => best_by_key(quote!(key >= best_key)),
-        "count" => quote!(|it| { let mut count = 0_usize; for item in it { count += 1; } count }),
-        "last" => quote!(|it| { let mut last = __ad::None; for item in it { last = __ad::Some(item); } last }),
-        "collect" => quote!(|it, mut items| { for item in it { items.push(item); } items }),
-        "unzip" => quote!(|it, mut left, mut right| { for (a, b) in it { left.push(a); right.push(b); } (left, right) }),
-        "next" => quote!(|it| 'found: { for item in it { break 'found __ad::Some(item); } __ad::None }),
-        "nth" => quote!(|it, mut left: __ad::usize| 'found: {
-            for item in it { if left == 0 { break 'found __ad::Some(item); } left -= 1; }
+        "count" => quote!(|it| {
+            let mut count = 0_usize;
+            for item in it {
+                count += 1;
+            }
+            count
+        }),
+        "last" => quote!(|it| {
+            let mut last = __ad::None;
+            for item in it {
+                last = __ad::Some(item);
+            }
+            last
+        }),
+        "collect" => quote!(|it, mut items| {
+            for item in it {
+                items.push(item);
+            }
+            items
+        }),
+        "unzip" => quote!(|it, mut left, mut right| {
+            for (a, b) in it {
+                left.push(a);
+                right.push(b);
+            }
+            (left, right)
+        }),
+        "next" => quote!(|it| 'found: {
+            for item in it {
+                break 'found __ad::Some(item);
+            }
             __ad::None
         }),
-        "any" => quote!(|it, f| 'found: { for item in it { if f(item) { break 'found true; } } false }),
-        "all" => quote!(|it, f| 'found: { for item in it { if !f(item) { break 'found false; } } true }),
-        "find" => quote!(|it, f| 'found: { for item in it { if f(&item) { break 'found __ad::Some(item); } } __ad::None }),
+        "nth" => quote!(|it, mut left: __ad::usize| 'found: {
+            for item in it {
+                if left == 0 {
+                    break 'found __ad::Some(item);
+                }
+                left -= 1;
+            }
+            __ad::None
+        }),
+        "any" => quote!(|it, f| 'found: {
+            for item in it {
+                if f(item) {
+                    break 'found true;
+                }
+            }
+            false
+        }),
+        "all" => quote!(|it, f| 'found: {
+            for item in it {
+                if !f(item) {
+                    break 'found false;
+                }
+            }
+            true
+        }),
+        "find" => quote!(|it, f| 'found: {
+            for item in it {
+                if f(&item) {
+                    break 'found __ad::Some(item);
+                }
+            }
+            __ad::None
+        }),
         "find_map" => quote!(|it, f| 'found: {
-            for item in it { if let __ad::Some(kept) = f(item) { break 'found __ad::Some(kept); } }
+            for item in it {
+                if let __ad::Some(kept) = f(item) {
+                    break 'found __ad::Some(kept);
+                }
+            }
             __ad::None
         }),
         "position" => quote!(|it, f| 'found: {
             let mut index = 0_usize;
-            for item in it { if f(item) { break 'found __ad::Some(index); } index += 1; }
+            for item in it {
+                if f(item) {
+                    break 'found __ad::Some(index);
+                }
+                index += 1;
+            }
             __ad::None
         }),
         _ => return None,
@@ -130,26 +299,54 @@ fn sequence(name: &str) -> Option<TokenStream> {
         "first" => quote!(|v| if v.is_empty() { __ad::None } else { __ad::Some(&v[0]) }),
         "last" => quote!(|v| if v.is_empty() { __ad::None } else { __ad::Some(&v[v.len() - 1]) }),
         "first_mut" => quote!(|v| if v.is_empty() { __ad::None } else { __ad::Some(&mut v[0]) }),
-        "last_mut" => quote!(|v| { let n = v.len(); if n == 0 { __ad::None } else { __ad::Some(&mut v[n - 1]) } }),
+        "last_mut" => quote!(|v| {
+            let n = v.len();
+            if n == 0 { __ad::None } else { __ad::Some(&mut v[n - 1]) }
+        }),
         "get" => quote!(|v, at| if __ad::reaches(&v[..], &at) { __ad::Some(&v[at]) } else { __ad::None }),
         "get_mut" => quote!(|v, at| if __ad::reaches(&v[..], &at) { __ad::Some(&mut v[at]) } else { __ad::None }),
         "split_first" => quote!(|v| if v.is_empty() { __ad::None } else { __ad::Some((&v[0], &v[1..])) }),
-        "split_last" => quote!(|v| { let n = v.len(); if n == 0 { __ad::None } else { __ad::Some((&v[n - 1], &v[..n - 1])) } }),
-        "extend" => quote!(|v, it| for item in it { v.push(__ad::extension_item(&*v, item)); }),
-        "concat" => quote!(|v| { let mut all = __ad::Vec::new(); for part in v { all.extend_from_slice(part); } all }),
-        "fill_with" => quote!(|v, f| for item in v.iter_mut() { *item = f(); }),
-        "retain" => quote!(|v, f| for item in ::core::mem::take(v) { if f(&item) { v.push(item); } }),
-        "from_fn" => quote!(|mut items, f| { for index in 0..items.capacity() { items.push(f(index)); } items }),
-        "map" => quote!(|mut items, array, f| { for item in array { items.push(f(item)); } items }),
+        "split_last" => quote!(|v| {
+            let n = v.len();
+            if n == 0 { __ad::None } else { __ad::Some((&v[n - 1], &v[..n - 1])) }
+        }),
+        "extend" => quote!(|v, it| for item in it {
+            v.push(__ad::extension_item(&*v, item));
+        }),
+        "concat" => quote!(|v| {
+            let mut all = __ad::Vec::new();
+            for part in v {
+                all.extend_from_slice(part);
+            }
+            all
+        }),
+        "fill_with" => quote!(|v, f| for item in v.iter_mut() {
+            *item = f();
+        }),
+        "retain" => quote!(|v, f| for item in ::core::mem::take(v) {
+            if f(&item) {
+                v.push(item);
+            }
+        }),
+        "from_fn" => quote!(|mut items, f| {
+            for index in 0..items.capacity() {
+                items.push(f(index));
+            }
+            items
+        }),
+        "map" => quote!(|mut items, array, f| {
+            for item in array {
+                items.push(f(item));
+            }
+            items
+        }),
         _ => return None,
     })
 }
 
 /// These take an `Option`, or a `Result` through `split`.
 fn wrapper(name: &str) -> Option<TokenStream> {
-    let cases = |parameters: TokenStream, present: TokenStream, absent: TokenStream| {
-        quote!(|wrapper, #parameters| match __ad::Fallible::split(wrapper) { __ad::Ok(payload) => #present, __ad::Err(failure) => #absent })
-    };
+    let cases = |parameters: TokenStream, present: TokenStream, absent: TokenStream| quote!(|wrapper, #parameters| match __ad::Fallible::split(wrapper) { __ad::Ok(payload) => #present, __ad::Err(failure) => #absent });
     let failure = quote!(__ad::FromResidual::from_residual(failure));
     Some(match name {
         "unwrap_or" => cases(quote!(fallback), quote!(payload), quote!(fallback)),
@@ -164,13 +361,33 @@ fn wrapper(name: &str) -> Option<TokenStream> {
             }
         }),
         "is_none_or" => cases(quote!(f), quote!(f(payload)), quote!(true)),
-        "unwrap_or_else" => quote!(|wrapper, f| match wrapper { __ad::Some(payload) => payload, __ad::None => f() }),
-        "unwrap_or_else with error" => quote!(|wrapper, f| match wrapper { __ad::Ok(payload) => payload, __ad::Err(error) => f(error) }),
-        "map_or_else" => quote!(|wrapper, fallback, f| match wrapper { __ad::Some(payload) => f(payload), __ad::None => fallback() }),
-        "filter" => quote!(|wrapper, f| match wrapper { __ad::Some(payload) => if f(&payload) { __ad::Some(payload) } else { __ad::None }, __ad::None => __ad::None }),
+        "unwrap_or_else" => quote!(|wrapper, f| match wrapper {
+            __ad::Some(payload) => payload,
+            __ad::None => f(),
+        }),
+        "unwrap_or_else with error" => quote!(|wrapper, f| match wrapper {
+            __ad::Ok(payload) => payload,
+            __ad::Err(error) => f(error),
+        }),
+        "map_or_else" => quote!(|wrapper, fallback, f| match wrapper {
+            __ad::Some(payload) => f(payload),
+            __ad::None => fallback(),
+        }),
+        "filter" => quote!(|wrapper, f| match wrapper {
+            __ad::Some(payload) =>
+                if f(&payload) {
+                    __ad::Some(payload)
+                } else {
+                    __ad::None
+                },
+            __ad::None => __ad::None,
+        }),
         "or" => quote!(|wrapper, other| if wrapper.is_some() { wrapper } else { other }),
         "or_else" => quote!(|wrapper, f| if wrapper.is_some() { wrapper } else { f() }),
-        "zip" => quote!(|a, b| match (a, b) { (__ad::Some(a), __ad::Some(b)) => __ad::Some((a, b)), _ => __ad::None }),
+        "zip" => quote!(|a, b| match (a, b) {
+            (__ad::Some(a), __ad::Some(b)) => __ad::Some((a, b)),
+            _ => __ad::None,
+        }),
         "then" => quote!(|condition, f| if condition { __ad::Some(f()) } else { __ad::None }),
         "then_some" => quote!(|condition, value| if condition { __ad::Some(value) } else { __ad::None }),
         _ => return None,
@@ -202,7 +419,15 @@ impl Section {
 
 impl<'a> Lowerer<'a, '_> {
     /// Inlines the definition `name`. `span` is the user's call.
-    pub(super) fn expand(&mut self, section: Section, name: &str, arguments: Vec<Value<'a>>, site: Key, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    pub(super) fn expand(
+        &mut self,
+        section: Section,
+        name: &str,
+        arguments: Vec<Value<'a>>,
+        site: Key,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let key = (section as usize, name.to_owned());
         if !self.facts.library.contains_key(&key) {
             let parsed = syn::parse2(section.definition(name).unwrap_or_default())?;
@@ -224,7 +449,13 @@ impl<'a> Lowerer<'a, '_> {
             }
             prepared.push(argument);
         }
-        let closure = Closure { syntax, env: Env::default(), has_copies: false, leaves_variables: false, library_call: Some(span) };
+        let closure = Closure {
+            syntax,
+            env: Env::default(),
+            has_copies: false,
+            leaves_variables: false,
+            library_call: Some(span),
+        };
         self.inline(&closure, prepared, site, usage, span)
     }
 }

@@ -68,7 +68,8 @@ impl Looker<'_, '_, '_> {
 
     fn method(&mut self, call: &syn::ExprMethodCall) {
         let name = call.method.to_string();
-        if Operation::named(&name).is_some() || super::method::is_observer(&name) || super::iterator::is_adaptor(&name) {
+        if Operation::named(&name).is_some() || super::method::is_observer(&name) || super::iterator::is_adaptor(&name)
+        {
             return;
         }
         if !self.sees_active(&call.receiver) {
@@ -79,9 +80,13 @@ impl Looker<'_, '_, '_> {
             && let Some(ident) = path.path.get_ident().filter(|_| !self.is_inner(&call.receiver))
         {
             let variable = self.lowerer.find_in(&self.env, ident).and_then(|id| self.lowerer.variable(id));
-            if super::sequence::is_mutator(&name) || matches!(variable, Some(v) if matches!(v.flow.link, Link::Iterator(_))) {
+            if super::sequence::is_mutator(&name)
+                || matches!(variable, Some(v) if matches!(v.flow.link, Link::Iterator(_)))
+            {
                 self.problem.get_or_insert(call.method.span());
-            } else if variable.is_some_and(|v| v.flow.writable().is_some() && !self.lowerer.facts.shapes.is_real(v.flow.shape)) {
+            } else if variable
+                .is_some_and(|v| v.flow.writable().is_some() && !self.lowerer.facts.shapes.is_real(v.flow.shape))
+            {
                 self.held.push(ident.clone());
             }
         }
@@ -89,7 +94,8 @@ impl Looker<'_, '_, '_> {
 
     fn call(&mut self, call: &syn::ExprCall) {
         let Expr::Path(path) = &*call.func else { return };
-        let variable = path.path.get_ident().and_then(|ident| self.lowerer.variable(self.lowerer.find_in(&self.env, ident)?));
+        let variable =
+            path.path.get_ident().and_then(|ident| self.lowerer.variable(self.lowerer.find_in(&self.env, ident)?));
         let is_closure = matches!(variable, Some(variable) if matches!(variable.flow.link, Link::Closure(_)));
         let is_variable = variable.is_some();
         for argument in &call.args {
@@ -102,7 +108,8 @@ impl Looker<'_, '_, '_> {
             }
         }
         let names = || path.path.segments.iter().map(|segment| &segment.ident);
-        let is_known = names().any(|name| self.lowerer.function.floats().contains(name)) || names().next_back().is_some_and(super::typing::is_capitalised);
+        let is_known = names().any(|name| self.lowerer.function.floats().contains(name))
+            || names().next_back().is_some_and(super::typing::is_capitalised);
         if self.watches && !is_closure && !is_known && call.args.iter().any(|argument| self.sees_active(argument)) {
             let is_opaque = is_variable || matches!(self.lowerer.ask(&path.path), Some(Answer::Absent));
             if is_opaque {
@@ -116,7 +123,9 @@ impl Visit<'_> for Looker<'_, '_, '_> {
     fn visit_expr(&mut self, expr: &Expr) {
         let (written, value) = match expr {
             Expr::Assign(assign) => (Some(&*assign.left), Some(&*assign.right)),
-            Expr::Binary(binary) if super::assign::is_compound(binary.op) => (Some(&*binary.left), Some(&*binary.right)),
+            Expr::Binary(binary) if super::assign::is_compound(binary.op) => {
+                (Some(&*binary.left), Some(&*binary.right))
+            }
             Expr::Reference(borrow) if borrow.mutability.is_some() => (Some(&*borrow.expr), None),
             _ => (None, None),
         };
@@ -130,7 +139,10 @@ impl Visit<'_> for Looker<'_, '_, '_> {
             Expr::Call(call) => self.call(call),
             Expr::Unsafe(_) if self.sees_active(expr) => drop(self.problem.get_or_insert(self.lowerer.anchor(expr))),
             Expr::Path(path) => {
-                let variable = path.path.get_ident().and_then(|ident| self.lowerer.variable(self.lowerer.find_in(&self.env, ident)?));
+                let variable = path
+                    .path
+                    .get_ident()
+                    .and_then(|ident| self.lowerer.variable(self.lowerer.find_in(&self.env, ident)?));
                 if let Some(Link::Closure(closure)) = variable.map(|variable| variable.flow.link.clone())
                     && self.lowerer.count_inlining(self.lowerer.anchor(expr))
                 {
@@ -151,7 +163,9 @@ impl Visit<'_> for Looker<'_, '_, '_> {
 
     fn visit_macro(&mut self, invocation: &syn::Macro) {
         match super::macros::arguments(invocation).filter(|_| super::macros::only_looks(invocation)) {
-            Some(arguments) => arguments.iter().for_each(|argument| self.visit_expr(super::macros::without_name(argument))),
+            Some(arguments) => {
+                arguments.iter().for_each(|argument| self.visit_expr(super::macros::without_name(argument)))
+            }
             None if super::macros::only_looks(invocation) => {}
             None if self.lowerer.mentions_active(invocation.to_token_stream(), &self.env) => {
                 self.problem.get_or_insert(syn::spanned::Spanned::span(&invocation.path));
@@ -172,11 +186,21 @@ impl Lowerer<'_, '_> {
         if !self.mentions_active(expr.to_token_stream(), &env) {
             return Ok(None);
         }
-        let mut looker = Looker { lowerer: self, env: env.clone(), watches, inner_names: Vec::new(), held: Vec::new(), problem: None };
+        let mut looker = Looker {
+            lowerer: self,
+            env: env.clone(),
+            watches,
+            inner_names: Vec::new(),
+            held: Vec::new(),
+            problem: None,
+        };
         looker.visit_expr(expr);
         let Looker { held, problem, .. } = looker;
         if let Some(span) = problem {
-            return refuse(span, "this may change an active value or put one aside, in code that may only look at them; do it in a statement of its own");
+            return refuse(
+                span,
+                "this may change an active value or put one aside, in code that may only look at them; do it in a statement of its own",
+            );
         }
         if held.is_empty() {
             return Ok(None);
@@ -185,7 +209,9 @@ impl Lowerer<'_, '_> {
         let held: Vec<Code> = held.iter().map(|ident| self.variable_code(ident)).collect();
         let (borrows, value, code) = (self.temporary(span), self.temporary(span), self.source_code(expr, &env));
         self.reach.checks = true;
-        Ok(Some(code!(span=> { let #borrows = (#(&#held,)*); let #value = #code; ::core::convert::identity(#borrows); #value })))
+        Ok(Some(
+            code!(span=> { let #borrows = (#(&#held,)*); let #value = #code; ::core::convert::identity(#borrows); #value }),
+        ))
     }
 
     pub(super) fn check_peeks(&mut self) {

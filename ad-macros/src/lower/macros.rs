@@ -45,7 +45,9 @@ pub fn only_looks(invocation: &Macro) -> bool {
 pub fn arguments(invocation: &Macro) -> Option<Vec<Expr>> {
     let list = invocation.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok()?;
     let mut arguments: Vec<Expr> = list.into_iter().collect();
-    arguments.iter_mut().for_each(|argument| syn::visit_mut::VisitMut::visit_expr_mut(&mut crate::syntax::function::KeepPrecedence, argument));
+    arguments.iter_mut().for_each(|argument| {
+        syn::visit_mut::VisitMut::visit_expr_mut(&mut crate::syntax::function::KeepPrecedence, argument)
+    });
     Some(arguments)
 }
 
@@ -64,7 +66,12 @@ pub fn binding_name(name: &Ident) -> Ident {
 
 impl<'a> Lowerer<'a, '_> {
     /// Syntax that belongs to `node`, and stays at one address through all rounds.
-    pub(super) fn parsed<T>(&mut self, node: &T, role: &'static str, parse: impl FnOnce() -> Result<Expr>) -> Result<&'a Expr> {
+    pub(super) fn parsed<T>(
+        &mut self,
+        node: &T,
+        role: &'static str,
+        parse: impl FnOnce() -> Result<Expr>,
+    ) -> Result<&'a Expr> {
         let key = (std::ptr::from_ref(node).addr(), role);
         if let Some(expr) = self.facts.parsed.get(&key) {
             return Ok(expr);
@@ -94,7 +101,9 @@ impl<'a> Lowerer<'a, '_> {
         let is_local = path.get_ident().is_some_and(|name| self.find(&binding_name(name)).is_some());
         let name = std_name(invocation).filter(|_| !is_local).unwrap_or_default();
         let is_std = !name.is_empty();
-        if name == "thread_local" || any_ident(invocation.tokens.clone(), &|word| word == "static") && name == "lazy_static" {
+        if name == "thread_local"
+            || any_ident(invocation.tokens.clone(), &|word| word == "static") && name == "lazy_static"
+        {
             self.report(syn::Error::new(span, STATIC_IN_BODY));
             return Ok(Value::unit(span));
         }
@@ -137,7 +146,9 @@ impl<'a> Lowerer<'a, '_> {
         };
         match self.pass_through(expr) {
             Ok(()) => Ok(self.verbatim(expr, shape)),
-            Err(_) if sees_active => refuse(span, format!("an active value reaches `{name}!`, which cannot be looked into; {advice}")),
+            Err(_) if sees_active => {
+                refuse(span, format!("an active value reaches `{name}!`, which cannot be looked into; {advice}"))
+            }
             Err(error) => Err(error),
         }
     }
@@ -147,7 +158,8 @@ impl<'a> Lowerer<'a, '_> {
         let Ok(Expr::Array(list)) = self.bracketed(invocation) else { return false };
         let (mark, errors) = (self.mark(), self.errors.len());
         let passive = list.elems.iter().all(|argument| {
-            let captured = if matches!(argument, Expr::Lit(_)) { variables(argument.to_token_stream()) } else { Vec::new() };
+            let captured =
+                if matches!(argument, Expr::Lit(_)) { variables(argument.to_token_stream()) } else { Vec::new() };
             let value = self.expr(without_name(argument), Use::Value);
             self.for_host(value, "").is_ok() && !self.mentions_active(quote!(#(#captured)*), &self.env())
         });

@@ -1,21 +1,44 @@
-//! Method calls: finds out what the receiver is, and handles floats and wrappers.
+//! Method calls: finds out what the receiver is, and hands the call on.
 
-use super::library::Section;
 use super::place::Access;
 use super::shape::{Shape, Type as Form};
-use super::value::{Flow, Link, Use, Value};
+use super::value::{Link, Use, Value};
 use super::{Lowerer, refuse};
-use crate::ir::operations::POWI;
-use crate::ir::{Code, Operation, Step};
+use crate::ir::{Code, Operation};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
 
 /// Methods that give a `bool`, a count or an order, and change nothing.
 const OBSERVERS: &[&str] = &[
-    "is_nan", "is_finite", "is_infinite", "is_normal", "is_subnormal", "is_sign_positive", "is_sign_negative", "classify",
-    "partial_cmp", "total_cmp", "eq", "ne", "lt", "le", "gt", "ge", "len", "is_empty", "capacity", "contains", "starts_with",
-    "ends_with", "is_sorted", "is_some", "is_none", "is_ok", "is_err", "is_zero",
+    "is_nan",
+    "is_finite",
+    "is_infinite",
+    "is_normal",
+    "is_subnormal",
+    "is_sign_positive",
+    "is_sign_negative",
+    "classify",
+    "partial_cmp",
+    "total_cmp",
+    "eq",
+    "ne",
+    "lt",
+    "le",
+    "gt",
+    "ge",
+    "len",
+    "is_empty",
+    "capacity",
+    "contains",
+    "starts_with",
+    "ends_with",
+    "is_sorted",
+    "is_some",
+    "is_none",
+    "is_ok",
+    "is_err",
+    "is_zero",
 ];
 
 /// Methods that give the same floats in the same places.
@@ -24,17 +47,35 @@ const VIEWS: &[&str] = &["as_slice", "as_ref", "as_deref", "borrow", "each_ref"]
 
 /// Methods of `Option` and `Result` that only they have.
 const WRAPPER_METHODS: &[&str] = &[
-    "unwrap", "expect", "unwrap_or_default", "unwrap_or", "unwrap_or_else", "ok", "ok_or", "ok_or_else", "map_err", "map_or",
-    "map_or_else", "and_then", "or", "or_else", "is_some_and", "is_ok_and", "is_none_or",
+    "unwrap",
+    "expect",
+    "unwrap_or_default",
+    "unwrap_or",
+    "unwrap_or_else",
+    "ok",
+    "ok_or",
+    "ok_or_else",
+    "map_err",
+    "map_or",
+    "map_or_else",
+    "and_then",
+    "or",
+    "or_else",
+    "is_some_and",
+    "is_ok_and",
+    "is_none_or",
 ];
 
 pub fn is_observer(name: &str) -> bool {
-    [OBSERVERS, COPIES, VIEWS, &["iter", "get", "first", "last", "windows", "chunks", "unwrap", "expect", "sin_cos"]].iter().any(|list| list.contains(&name))
+    [OBSERVERS, COPIES, VIEWS, &["iter", "get", "first", "last", "windows", "chunks", "unwrap", "expect", "sin_cos"]]
+        .iter()
+        .any(|list| list.contains(&name))
 }
 
 /// `operands` counts the receiver.
 pub fn is_float_method(name: &str, operands: usize) -> bool {
-    (name == "sin_cos" && operands == 1) || Operation::named(name).is_some_and(|operation| operation.arity() == operands)
+    (name == "sin_cos" && operands == 1)
+        || Operation::named(name).is_some_and(|operation| operation.arity() == operands)
 }
 
 /// Writes `call` around the codes of its receiver and arguments.
@@ -46,17 +87,28 @@ pub fn written(call: &ExprMethodCall, span: Span) -> impl Fn(&[Code]) -> Code + 
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn method_call(&mut self, expr: &'a Expr, call: &'a ExprMethodCall, receiver: Option<Value<'a>>, usage: Use<'a>) -> Result<Value<'a>> {
+    pub(super) fn method_call(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a ExprMethodCall,
+        receiver: Option<Value<'a>>,
+        usage: Use<'a>,
+    ) -> Result<Value<'a>> {
         let (name, span, shape) = (call.method.to_string(), self.anchor(expr), self.shape_at(expr));
         let access = if super::sequence::is_mutator(&name) { Access::Write } else { Access::Read };
         if name == "contains" && matches!(super::expr::unwrapped(&call.receiver), Expr::Range(_)) {
             let code = self.look(expr, true)?;
-            return Ok(code.map_or_else(|| self.verbatim(expr, Shape::DISCRETE), |code| Value::passive(code, Shape::DISCRETE, span)));
+            return Ok(code.map_or_else(
+                || self.verbatim(expr, Shape::DISCRETE),
+                |code| Value::passive(code, Shape::DISCRETE, span),
+            ));
         }
         let receiver = match receiver {
             Some(value) if self.is_plain(&value.flow) => value,
             Some(value) => self.own_temporary(value, access)?,
-            None if access == Access::Write && matches!(super::place::root_of(&call.receiver), Expr::Call(_) | Expr::MethodCall(_)) => {
+            None if access == Access::Write
+                && matches!(super::place::root_of(&call.receiver), Expr::Call(_) | Expr::MethodCall(_)) =>
+            {
                 let value = self.expr(&call.receiver, Use::Value);
                 if self.is_plain(&value.flow) { value } else { self.own_temporary(value, access)? }
             }
@@ -68,42 +120,53 @@ impl<'a> Lowerer<'a, '_> {
         }
         let receiver = self.at_run_time(receiver)?;
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
-        if is_float_method(&name, call.args.len() + 1) && ((is_unseen && !self.is_constructed(&receiver)) || matches!(form, Form::Real)) {
+        if is_float_method(&name, call.args.len() + 1)
+            && ((is_unseen && !self.is_constructed(&receiver)) || matches!(form, Form::Real))
+        {
             return self.numeric_method(call, receiver, shape, span);
         }
         let is_own = matches!(form, Form::Derived(_));
         if matches!(form, Form::Sequence(_)) && (is_active || receiver.flow.writable().is_some()) {
             self.check_slice_method(call, &receiver, span);
         }
-        if (COPIES.contains(&name.as_str()) || VIEWS.contains(&name.as_str())) && call.args.is_empty() && (!is_own || name == "clone") {
+        if (COPIES.contains(&name.as_str()) || VIEWS.contains(&name.as_str()))
+            && call.args.is_empty()
+            && (!is_own || name == "clone")
+        {
             if is_unseen && !is_active && name != "clone" {
                 return self.other_method(call, receiver, shape, usage, span);
             }
-            let flow = if COPIES.contains(&name.as_str()) { receiver.flow.clone().copied() } else { self.borrowed(receiver.flow.clone()) };
-            return self.observe(vec![receiver], flow.shape, span, written(call, span)).map(|value| value.with_flow(flow));
+            let flow = if COPIES.contains(&name.as_str()) {
+                receiver.flow.clone().copied()
+            } else {
+                self.borrowed(receiver.flow.clone())
+            };
+            return self
+                .observe(vec![receiver], flow.shape, span, written(call, span))
+                .map(|value| value.with_flow(flow));
         }
         if OBSERVERS.contains(&name.as_str()) && !is_own {
             return self.observer(call, receiver, shape, span);
         }
         let is_wrapper = matches!(form, Form::Wrapper(_))
-            || (is_unseen && (WRAPPER_METHODS.contains(&name.as_str()) || (name == "map" && matches!(self.form(shape), Form::Wrapper(_)))));
+            || (is_unseen
+                && (WRAPPER_METHODS.contains(&name.as_str())
+                    || (name == "map" && matches!(self.form(shape), Form::Wrapper(_)))));
         let makes_wrapper = matches!(name.as_str(), "then" | "then_some") && matches!(form, Form::Discrete);
         if (is_wrapper && !matches!(name.as_str(), "iter" | "iter_mut" | "into_iter")) || makes_wrapper {
             return self.wrapper_method(expr, call, receiver, usage);
         }
-        if matches!(form, Form::Sequence(_) | Form::Unknown | Form::Wrapper(_)) && self.is_sequence_method(call, &receiver) {
+        if matches!(form, Form::Sequence(_) | Form::Unknown | Form::Wrapper(_))
+            && self.is_sequence_method(call, &receiver)
+        {
             return self.sequence_method(expr, call, receiver, usage);
         }
         match (name.as_str(), form) {
-            ("into", Form::Real) if self.facts.shapes.is_real(shape) => self.convert(receiver, false, span, written(call, span)),
+            ("into", Form::Real) if self.facts.shapes.is_real(shape) => {
+                self.convert(receiver, false, span, written(call, span))
+            }
             _ => self.other_method(call, receiver, shape, usage, span),
         }
-    }
-
-    /// Whether the value comes from some `Type::new`, and so is no float, whatever its methods are called.
-    fn is_constructed(&self, value: &Value<'a>) -> bool {
-        let origin = value.flow.place().filter(|place| place.steps.is_empty()).and_then(|place| self.slots[place.root.0].origin.as_ref());
-        origin.and_then(|path| path.segments.last()).is_some_and(|last| last.ident == "new")
     }
 
     /// Whether a passive receiver is the start of an iterator chain to take apart.
@@ -114,7 +177,9 @@ impl<'a> Lowerer<'a, '_> {
         }
         match self.form(receiver.flow.shape) {
             // Without a closure or a second source, only a sum or a product can matter.
-            Form::Iterator(_) => !matches!(name.as_str(), "next" | "nth" | "by_ref" | "count" | "last" | "collect" | "unzip"),
+            Form::Iterator(_) => {
+                !matches!(name.as_str(), "next" | "nth" | "by_ref" | "count" | "last" | "collect" | "unzip")
+            }
             Form::Unknown => {
                 let is_call = matches!(super::expr::unwrapped(&call.receiver), Expr::Call(_) | Expr::MethodCall(_));
                 let is_array_map = name == "map" && !is_call;
@@ -124,48 +189,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// A method that floats have, on a float or on a value of unseen type.
-    fn numeric_method(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, span: Span) -> Result<Value<'a>> {
-        let (name, own) = (call.method.to_string(), receiver.flow.shape);
-        let values = self.operands(Some(receiver), &call.args)?;
-        let floats = &values[..if name == POWI { 1 } else { values.len() }];
-        let has_integer = floats.iter().any(|value| matches!(self.form(value.flow.shape), Form::Discrete));
-        let is_sure = floats.iter().any(|value| self.facts.shapes.is_real(value.flow.shape) && (self.is_active(value) || value.flow.shape == own));
-        // Integers have these too.
-        let is_common = matches!(name.as_str(), "abs" | "min" | "max" | "clamp" | "signum" | "rem_euclid" | "div_euclid" | "midpoint");
-        if !has_integer && (is_sure || self.facts.shapes.is_real(own) || floats.iter().any(|value| self.is_active(value))) {
-            // Only a reference can take a user's method of this name, and a computed float is none.
-            let is_computed = matches!(super::expr::unwrapped(&call.receiver), Expr::Binary(_) | Expr::Lit(_) | Expr::Cast(_) | Expr::Unary(_));
-            if is_computed || !values.iter().any(|value| self.is_active(value)) {
-                return self.float_method(&name, values, span, written(call, span));
-            }
-            return self.float_method(&name, values, span, |codes| super::names::checked_float_method(&written(call, span)(codes), span));
-        }
-        if is_common && !has_integer {
-            self.unify(own, shape);
-        } else if name != "sin_cos" {
-            self.facts.shapes.real_if(shape, own);
-        }
-        self.host(values, &format!("`{name}`"), shape, span, written(call, span))
-    }
-
-    pub(super) fn float_method(&mut self, name: &str, values: Vec<Value<'a>>, span: Span, build: impl FnOnce(&[Code]) -> Code) -> Result<Value<'a>> {
-        for value in values.iter().take(if name == POWI { 1 } else { usize::MAX }) {
-            self.unify(value.flow.shape, Shape::REAL);
-        }
-        if name != "sin_cos" {
-            return self.elementary(Operation::builtin(name), values, span, build);
-        }
-        let angle = self.settle(values[0].clone())?;
-        let (pair, code) = (self.temporary(span), self.operand(&angle));
-        let code = build(&[code]);
-        self.run(span, code!(span=> let #pair = #code;));
-        let sine = self.elementary(Operation::builtin("sin"), vec![angle.clone()], span, |_| code!(span=> #pair.0))?;
-        let cosine = self.elementary(Operation::builtin("cos"), vec![angle], span, |_| code!(span=> #pair.1))?;
-        self.tuple_of(vec![sine, cosine], span)
-    }
-
-    fn observer(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, span: Span) -> Result<Value<'a>> {
+    fn observer(
+        &mut self,
+        call: &'a ExprMethodCall,
+        receiver: Value<'a>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (name, is_seen) = (call.method.to_string(), !self.facts.shapes.is_unknown(receiver.flow.shape));
         let is_count = matches!(name.as_str(), "len" | "capacity");
         let values = self.receiver_and_arguments(receiver, call)?;
@@ -183,75 +213,6 @@ impl<'a> Lowerer<'a, '_> {
         Ok(Value::pending(code!(span=> __ad::observation(#code)), value.flow, span))
     }
 
-    fn wrapper_method(&mut self, expr: &'a Expr, call: &'a ExprMethodCall, receiver: Value<'a>, usage: Use<'a>) -> Result<Value<'a>> {
-        let (name, span, shape) = (call.method.to_string(), self.anchor(expr), self.shape_at(expr));
-        if matches!(name.as_str(), "then" | "then_some") {
-            let values = self.operands(Some(receiver), &call.args)?;
-            return self.expand(Section::Wrapper, &name, values, self.key(expr, 1), Use::Value, span);
-        }
-        let payload = self.facts.shapes.inside(receiver.flow.shape, Form::Wrapper);
-        let flow = match name.as_str() {
-            "unwrap" | "expect" => self.project(&receiver.flow, Step::Payload, payload, span)?,
-            "unwrap_or_default" | "ok" | "ok_or" | "ok_or_else" | "map_err" | "as_mut" | "take" | "replace" => {
-                return self.rewrapping_method(expr, call, receiver, payload, span);
-            }
-            _ if Section::Wrapper.has(&name) && self.lifts_iterators => {
-                let values = self.operands(Some(receiver), &call.args)?;
-                let takes_error = matches!(values.last().map(|last| &last.flow.link), Some(Link::Closure(closure)) if closure.syntax.inputs.len() == 1);
-                let name = if name == "unwrap_or_else" && takes_error { "unwrap_or_else with error" } else { &name };
-                return self.expand(Section::Wrapper, name, values, self.key(expr, 1), usage, span);
-            }
-            _ => return self.other_method(call, receiver, shape, usage, span),
-        };
-        self.with_looking_arguments(call, receiver, flow, span)
-    }
-
-    /// A call whose arguments only describe an error.
-    fn with_looking_arguments(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, flow: Flow<'a>, span: Span) -> Result<Value<'a>> {
-        let mut codes = vec![self.operand(&receiver)];
-        for argument in &call.args {
-            let checked = self.look(argument, false)?;
-            codes.push(checked.unwrap_or_else(|| self.source_code(argument, &self.env())));
-        }
-        Ok(Value::pending(written(call, span)(&codes), flow, span))
-    }
-
-    fn rewrapping_method(&mut self, expr: &'a Expr, call: &'a ExprMethodCall, receiver: Value<'a>, payload: Shape, span: Span) -> Result<Value<'a>> {
-        match call.method.to_string().as_str() {
-            "unwrap_or_default" => {
-                let default = Value::passive(code!(span=> ::core::default::Default::default()), payload, span);
-                self.expand(Section::Wrapper, "unwrap_or", vec![receiver, default], self.key(expr, 1), Use::Value, span)
-            }
-            "as_mut" => {
-                let link = receiver.flow.writable().map(|place| Link::Pointer(place.then(Step::Payload)));
-                if link.is_none() && self.is_active(&receiver) {
-                    return refuse(span, super::assign::UNFOLLOWED_WRITE);
-                }
-                let parts = vec![(Step::Payload, Flow { shape: payload, link: link.unwrap_or(Link::None) })];
-                let flow = Flow { shape: receiver.flow.shape, link: Link::Parts(parts) };
-                self.with_looking_arguments(call, receiver, flow, span)
-            }
-            "take" | "replace" => {
-                let values = self.operands(None, &call.args)?;
-                let mut values = self.settle_all(values)?;
-                let new = match values.first() {
-                    Some(value) => self.wrap(&Code::new(), value.clone(), span)?.flow,
-                    None => Flow::passive(receiver.flow.shape),
-                };
-                values.insert(0, receiver.clone());
-                let code = self.observe(values, payload, span, written(call, span))?;
-                let code = self.code(&code);
-                self.replace(&receiver.flow, &new, code, span)
-            }
-            _ => {
-                let (flow, is_active) = (receiver.flow.clone(), self.is_active(&receiver));
-                let value = self.with_looking_arguments(call, receiver, flow, span)?;
-                let gains_active_error = !is_active && self.mentions_active(call.args.to_token_stream(), &self.env());
-                Ok(if gains_active_error { self.with_active_error(value) } else { value })
-            }
-        }
-    }
-
     /// A receiver that is a place stays one: the method may only borrow it.
     fn receiver_and_arguments(&mut self, receiver: Value<'a>, call: &'a ExprMethodCall) -> Result<Vec<Value<'a>>> {
         if !matches!(receiver.text, super::value::Text::Place(_)) {
@@ -261,10 +222,18 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A method that is not one of the standard library's known ones.
-    pub(super) fn other_method(&mut self, call: &'a ExprMethodCall, receiver: Value<'a>, shape: Shape, usage: Use<'a>, span: Span) -> Result<Value<'a>> {
+    pub(super) fn other_method(
+        &mut self,
+        call: &'a ExprMethodCall,
+        receiver: Value<'a>,
+        shape: Shape,
+        usage: Use<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (name, form) = (call.method.to_string(), self.form(receiver.flow.shape));
         let values = self.receiver_and_arguments(receiver, call)?;
-        let has_active_floats = |value: &Value<'a>| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape);
+        let has_active_floats =
+            |value: &Value<'a>| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape);
         match form {
             Form::Derived(_) | Form::Unknown if values.iter().any(|value| self.is_active(value)) => {
                 return self.dispatch_method(call, values, shape, span);
@@ -285,7 +254,10 @@ impl<'a> Lowerer<'a, '_> {
         if !self.facts.shapes.is_floatless(shape) && matches!(form, Form::Unknown | Form::Foreign) {
             self.watch.opaque_call();
         }
-        if values.iter().all(Value::is_source) && values.iter().all(|value| self.is_plain(&value.flow)) && self.is_untouched() {
+        if values.iter().all(Value::is_source)
+            && values.iter().all(|value| self.is_plain(&value.flow))
+            && self.is_untouched()
+        {
             return Ok(Value::to_pass_through(shape, span));
         }
         self.host(values, &format!("`{name}`"), shape, span, written(call, span))
@@ -297,8 +269,12 @@ fn unknown_method(name: &str, receiver: &Form) -> String {
         return super::host::STORED_CLOSURE.to_owned();
     }
     let advice = match (name, receiver) {
-        ("to_bits" | "to_ne_bytes" | "to_le_bytes" | "to_be_bytes" | "to_string", _) => "its result cannot carry a derivative: compute with the float itself",
-        (_, Form::Foreign) => "an active value cannot be kept in a cell, a map or a string: use a variable, an array or a `Vec`",
+        ("to_bits" | "to_ne_bytes" | "to_le_bytes" | "to_be_bytes" | "to_string", _) => {
+            "its result cannot carry a derivative: compute with the float itself"
+        }
+        (_, Form::Foreign) => {
+            "an active value cannot be kept in a cell, a map or a string: use a variable, an array or a `Vec`"
+        }
         _ => "write it with operators, indexing and loops, or as a function with `#[differentiate]`",
     };
     format!("no derivative is known for the method `{name}`; {advice}, or wrap the value in `constant(..)`")

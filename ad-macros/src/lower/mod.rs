@@ -11,16 +11,20 @@ macro_rules! code {
     };
 }
 
+mod adaptor;
 mod aggregate;
 mod arithmetic;
 mod assign;
 mod block;
+mod branch;
 mod call;
 mod closure;
+mod consumer;
 mod control;
 mod dispatch;
 mod effects;
 mod expr;
+mod float_method;
 mod host;
 mod iterator;
 mod library;
@@ -34,9 +38,11 @@ mod prepare;
 mod scope;
 mod sequence;
 mod shape;
+mod std_call;
 mod storage;
 mod typing;
 mod value;
+mod wrapper;
 
 pub use typing::importable;
 
@@ -116,7 +122,14 @@ struct Reach {
 
 impl Default for Reach {
     fn default() -> Self {
-        Self { slot: usize::MAX, label: usize::MAX, binding: usize::MAX, calls: false, checks: false, forgotten: Vec::new() }
+        Self {
+            slot: usize::MAX,
+            label: usize::MAX,
+            binding: usize::MAX,
+            calls: false,
+            checks: false,
+            forgotten: Vec::new(),
+        }
     }
 }
 
@@ -165,7 +178,9 @@ struct Lowerer<'a, 'f> {
 
 /// Lowers `function`, with the parameters marked in `inputs` active.
 pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &mut Oracle) -> Result<Lowered> {
-    let Some(body) = prepare::body(function, oracle) else { return refuse(function.name.span(), "a `cfg` is not decided yet") };
+    let Some(body) = prepare::body(function, oracle) else {
+        return refuse(function.name.span(), "a `cfg` is not decided yet");
+    };
     let arena = typed_arena::Arena::new();
     let mut facts = Facts::default();
     for _ in 0..MOST_ROUNDS {
@@ -183,7 +198,8 @@ pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &m
             return combine(errors).map(|()| Lowered { program, doubts });
         }
     }
-    let message = format!("activity did not settle in {MOST_ROUNDS} passes over this function, which is the limit; split it up");
+    let message =
+        format!("activity did not settle in {MOST_ROUNDS} passes over this function, which is the limit; split it up");
     Err(Error::new(function.name.span(), message))
 }
 

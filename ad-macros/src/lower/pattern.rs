@@ -113,7 +113,10 @@ impl<'a> Lowerer<'a, '_> {
         refutable: bool,
     ) -> Result<(Code, Subject<'a>)> {
         let mut len = None;
-        if contents(patterns).has_rest && value.flow.place().is_some() && matches!(self.form(value.flow.shape), Form::Sequence(_)) {
+        if contents(patterns).has_rest
+            && value.flow.place().is_some()
+            && matches!(self.form(value.flow.shape), Form::Sequence(_))
+        {
             value = self.settle_code(value)?;
             let (name, code, span) = (self.temporary(value.span), self.operand(&value), value.span);
             self.run(span, code!(span=> let #name = #code.len();));
@@ -165,9 +168,8 @@ impl<'a> Lowerer<'a, '_> {
             Pat::Ident(name) => self.bind_name(name, subject, span),
             Pat::Paren(inner) => self.bind_pattern(&inner.pat, subject),
             Pat::Type(typed) => self.bind_pattern(&typed.pat, subject),
-            Pat::Reference(inner) => {
-                self.bind_pattern(&inner.pat, Subject { flow: subject.flow.copied(), implicit_pointer: false, ..subject })
-            }
+            Pat::Reference(inner) => self
+                .bind_pattern(&inner.pat, Subject { flow: subject.flow.copied(), implicit_pointer: false, ..subject }),
             Pat::Tuple(tuple) => {
                 if !tuple.elems.iter().any(is_rest) && !tuple.elems.is_empty() {
                     let parts = tuple.elems.iter().map(|_| self.facts.shapes.unknown()).collect();
@@ -176,7 +178,10 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 self.bind_positions(&tuple.elems, &subject, span)
             }
-            Pat::TupleStruct(variant) => match (variant.path.segments.last().map(|last| last.ident.to_string()).as_deref(), variant.elems.first()) {
+            Pat::TupleStruct(variant) => match (
+                variant.path.segments.last().map(|last| last.ident.to_string()).as_deref(),
+                variant.elems.first(),
+            ) {
                 (Some("Some" | "Ok"), Some(inner)) => {
                     let shape = self.facts.shapes.inside(subject.flow.shape, Form::Wrapper);
                     self.bind_part(inner, &subject, Step::Payload, shape, span)
@@ -196,9 +201,14 @@ impl<'a> Lowerer<'a, '_> {
             Pat::Slice(slice) => self.bind_items(&slice.elems, &subject, span),
             Pat::Or(alternatives) => {
                 let binds = contents([pattern]).names.iter().any(|name| !is_capitalised(&name.ident));
-                let unfollowed = Subject { flow: Flow::passive(self.facts.shapes.unknown()), len: None, ..subject.clone() };
+                let unfollowed =
+                    Subject { flow: Flow::passive(self.facts.shapes.unknown()), len: None, ..subject.clone() };
                 alternatives.cases.iter().take(1).try_for_each(|case| self.bind_pattern(case, unfollowed.clone()))?;
-                if binds { self.hand_over(&subject.flow, span, "a pattern with `|` that binds variables") } else { Ok(()) }
+                if binds {
+                    self.hand_over(&subject.flow, span, "a pattern with `|` that binds variables")
+                } else {
+                    Ok(())
+                }
             }
             Pat::Wild(_) | Pat::Rest(_) | Pat::Lit(_) | Pat::Range(_) | Pat::Path(_) | Pat::Const(_) => Ok(()),
             _ => self.hand_over(&subject.flow, span, "this kind of pattern"),
@@ -208,7 +218,8 @@ impl<'a> Lowerer<'a, '_> {
     fn bind_name(&mut self, name: &'a PatIdent, subject: Subject<'a>, span: Span) -> Result<()> {
         if let Some((_, inner)) = &name.subpat {
             self.bind_pattern(inner, subject.clone())?;
-        } else if subject.refutable && is_capitalised(&name.ident) && name.by_ref.is_none() && name.mutability.is_none() {
+        } else if subject.refutable && is_capitalised(&name.ident) && name.by_ref.is_none() && name.mutability.is_none()
+        {
             if self.level(&subject.flow) == Level::Active && name.ident != "None" {
                 // Were it a variable after all, it would be active unseen. This fails to compile then.
                 let ident = &name.ident;
@@ -222,7 +233,9 @@ impl<'a> Lowerer<'a, '_> {
         let flow = match (name.by_ref.is_some(), name.mutability.is_some()) {
             (true, true) => match subject.flow.writable() {
                 Some(place) => Flow { link: Link::Pointer(place.clone()), ..subject.flow },
-                None if self.level(&subject.flow) == Level::Active => return refuse(span, super::assign::UNFOLLOWED_WRITE),
+                None if self.level(&subject.flow) == Level::Active => {
+                    return refuse(span, super::assign::UNFOLLOWED_WRITE);
+                }
                 None => Flow::passive(subject.flow.shape),
             },
             (true, false) => self.borrowed(subject.flow),
@@ -247,7 +260,14 @@ impl<'a> Lowerer<'a, '_> {
             // A float's adjoint is better summed in a register than in a container.
             Link::At(place, _) if self.facts.shapes.is_real(flow.shape) && !place.steps.is_empty() => false,
             Link::At(_, hold) => matches!(hold, Hold::Frozen | Hold::Borrowed),
-            Link::Parts(parts) => flow.has_pointers() && parts.iter().all(|(_, part)| part.place().is_none() || part.has_pointers() || matches!(part.link, Link::At(_, Hold::Frozen | Hold::Borrowed))),
+            Link::Parts(parts) => {
+                flow.has_pointers()
+                    && parts.iter().all(|(_, part)| {
+                        part.place().is_none()
+                            || part.has_pointers()
+                            || matches!(part.link, Link::At(_, Hold::Frozen | Hold::Borrowed))
+                    })
+            }
             _ => true,
         }
     }
@@ -261,7 +281,12 @@ impl<'a> Lowerer<'a, '_> {
         self.bind_pattern(pattern, Subject { flow, len: None, refutable: whole.refutable, implicit_pointer })
     }
 
-    fn bind_positions(&mut self, patterns: &'a Punctuated<Pat, Token![,]>, whole: &Subject<'a>, span: Span) -> Result<()> {
+    fn bind_positions(
+        &mut self,
+        patterns: &'a Punctuated<Pat, Token![,]>,
+        whole: &Subject<'a>,
+        span: Span,
+    ) -> Result<()> {
         let count = match self.form(whole.flow.shape) {
             Form::Tuple(parts) => Some(parts.len()),
             Form::Derived(fields) => Some(fields.0.len()),
@@ -269,7 +294,8 @@ impl<'a> Lowerer<'a, '_> {
         };
         let rest = patterns.iter().position(is_rest).unwrap_or(usize::MAX);
         for (at, pattern) in patterns.iter().enumerate().filter(|&(at, _)| at != rest) {
-            let position = if at < rest { Some(at) } else { count.and_then(|count| (count + at).checked_sub(patterns.len())) };
+            let position =
+                if at < rest { Some(at) } else { count.and_then(|count| (count + at).checked_sub(patterns.len())) };
             match position.map(|position| position.to_string()) {
                 Some(name) => {
                     let shape = self.shape_of_field(whole.flow.shape, &name);
@@ -288,7 +314,9 @@ impl<'a> Lowerer<'a, '_> {
             let (from_end, others) = (patterns.len() - at, patterns.len() - 1);
             let (step, shape) = match &whole.len {
                 _ if at < rest => (Step::Item(Number::Literal(Literal::usize_suffixed(at).into_token_stream())), item),
-                Some(len) if at == rest => (Step::Window(self.keep(span, quote!((#at, #len - #others)))), whole.flow.shape),
+                Some(len) if at == rest => {
+                    (Step::Window(self.keep(span, quote!((#at, #len - #others)))), whole.flow.shape)
+                }
                 Some(len) => (Step::Item(self.keep(span, quote!(#len - #from_end))), item),
                 None => {
                     self.bind_unplaced(pattern, whole, span)?;
@@ -305,7 +333,10 @@ impl<'a> Lowerer<'a, '_> {
         let flow = Flow::passive(self.facts.shapes.unknown());
         self.bind_pattern(pattern, Subject { flow, len: None, ..whole.clone() })?;
         if self.level(&whole.flow) == Level::Active {
-            return refuse(span, "the length that this `..` stands for cannot be seen; match this part on its own, with its type written out");
+            return refuse(
+                span,
+                "the length that this `..` stands for cannot be seen; match this part on its own, with its type written out",
+            );
         }
         self.hand_over(&whole.flow, span, "")
     }

@@ -143,7 +143,12 @@ impl<'a> Lowerer<'a, '_> {
                         part.link.clone()
                     }
                     None if self.level(whole) < Level::Active => Link::None,
-                    None => return refuse(span, "this part of an active value cannot be followed; bind the value with `let mut` first"),
+                    None => {
+                        return refuse(
+                            span,
+                            "this part of an active value cannot be followed; bind the value with `let mut` first",
+                        );
+                    }
                 }
             }
             Link::Lost => Link::Lost,
@@ -164,7 +169,13 @@ impl<'a> Lowerer<'a, '_> {
             self.unify(position.flow.shape, Shape::DISCRETE);
         }
         let position = self.for_host(position, "an index")?;
-        let item = self.shape_of_item(base.flow.shape);
+        let is_unseen =
+            self.facts.shapes.is_unknown(base.flow.shape) && matches!(self.form(position.flow.shape), Form::Discrete);
+        let item = if is_unseen {
+            self.facts.shapes.member(base.flow.shape, "[]")
+        } else {
+            self.shape_of_item(base.flow.shape)
+        };
         let shape = if is_range { self.facts.shapes.make(Form::Sequence(item)) } else { item };
         if base.flow.place().is_none() {
             let (whole, at) = (self.operand(&base), self.code(&position));
@@ -205,7 +216,8 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn borrow(&mut self, borrow: &'a syn::ExprReference) -> Result<Value<'a>> {
         let span = self.located(borrow.and_token.span);
-        let target = self.place(&borrow.expr, if borrow.mutability.is_some() { Access::Write } else { Access::Read })?;
+        let target =
+            self.place(&borrow.expr, if borrow.mutability.is_some() { Access::Write } else { Access::Read })?;
         if matches!(target.flow.link, Link::Closure(_)) {
             let (mutability, code) = (borrow.mutability, self.operand(&target));
             return Ok(Value::fixed(code!(span=> (&#mutability #code)), target.flow, span));

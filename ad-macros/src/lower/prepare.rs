@@ -23,12 +23,17 @@ impl Configure<'_> {
     fn is_enabled(&mut self, attributes: Option<&mut Vec<Attribute>>) -> bool {
         let attributes = attributes.map(std::mem::take).unwrap_or_default();
         let lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
-        let answers: Vec<Option<bool>> = lists.filter(|list| list.path.is_ident("cfg")).map(|list| self.oracle.cfg(&list.tokens)).collect();
+        let answers: Vec<Option<bool>> =
+            lists.filter(|list| list.path.is_ident("cfg")).map(|list| self.oracle.cfg(&list.tokens)).collect();
         self.is_decided &= !answers.contains(&None);
         !answers.contains(&Some(false))
     }
 
-    fn retain<T, P: Default>(&mut self, list: &mut Punctuated<T, P>, attributes: fn(&mut T) -> Option<&mut Vec<Attribute>>) {
+    fn retain<T, P: Default>(
+        &mut self,
+        list: &mut Punctuated<T, P>,
+        attributes: fn(&mut T) -> Option<&mut Vec<Attribute>>,
+    ) {
         let pairs = std::mem::take(list).into_pairs();
         *list = pairs.filter_map(|mut pair| self.is_enabled(attributes(pair.value_mut())).then_some(pair)).collect();
     }

@@ -62,7 +62,10 @@ impl Env {
     }
 
     pub fn child(&self, horizon: usize) -> Self {
-        Self { scope: Rc::new(Scope { names: RefCell::default(), parent: Some(self.up_to(horizon)) }), horizon: usize::MAX }
+        Self {
+            scope: Rc::new(Scope { names: RefCell::default(), parent: Some(self.up_to(horizon)) }),
+            horizon: usize::MAX,
+        }
     }
 
     /// The visible bindings called `name`, innermost first.
@@ -79,7 +82,12 @@ impl Env {
 
 /// The hygiene context of a name. Stable Rust shows it only in a span's `Debug` text.
 fn hygiene(ident: &Ident) -> String {
-    format!("{:?}", ident.span()).split(' ').next().filter(|context| context.starts_with('#')).unwrap_or_default().to_owned()
+    format!("{:?}", ident.span())
+        .split(' ')
+        .next()
+        .filter(|context| context.starts_with('#'))
+        .unwrap_or_default()
+        .to_owned()
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -100,7 +108,10 @@ impl<'a> Lowerer<'a, '_> {
             _ => *self.facts.renamed.entry(key).or_insert(count),
         };
         // The span keeps the user's hygiene, which a format string that names the variable has too.
-        Some(Ident::new(&format!("__{}_{number}", name_of(ident)), Span::call_site().located_at(ident.span()).resolved_at(ident.span())))
+        Some(Ident::new(
+            &format!("__{}_{number}", name_of(ident)),
+            Span::call_site().located_at(ident.span()).resolved_at(ident.span()),
+        ))
     }
 
     pub(super) fn find(&self, ident: &Ident) -> Option<usize> {
@@ -139,7 +150,9 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(id) = meant {
             match self.variable(id).map(|variable| variable.flow.link.clone()) {
                 Some(Link::Closure(closure)) => return Some(self.closure_code(&closure)),
-                Some(Link::Iterator(_)) if self.errors.is_empty() => self.facts.changed |= self.facts.native_iterators.insert(self.bindings[id].key),
+                Some(Link::Iterator(_)) if self.errors.is_empty() => {
+                    self.facts.changed |= self.facts.native_iterators.insert(self.bindings[id].key)
+                }
                 _ => {}
             }
             if let Some(renamed) = &self.bindings[id].renamed {
@@ -150,7 +163,10 @@ impl<'a> Lowerer<'a, '_> {
         let hiding = self.frame.caller.iter().flat_map(|caller| caller.candidates(&name_of(ident)));
         for id in hiding.take_while(|&id| Some(id) != meant).collect::<Vec<usize>>() {
             let (binding, count) = (&self.bindings[id], self.facts.renamed.len());
-            if binding.renamed.is_none() && self.variable(id).is_some() && !self.facts.renamed.contains_key(&binding.key) {
+            if binding.renamed.is_none()
+                && self.variable(id).is_some()
+                && !self.facts.renamed.contains_key(&binding.key)
+            {
                 self.facts.renamed.insert(binding.key, count);
                 self.facts.changed = true;
             }
@@ -234,15 +250,15 @@ impl VisitMut for Rename {
             match argument {
                 Expr::Lit(_) if formats => {
                     let mut replace = |ident: &Ident| self.0.get(&name_of(ident)).cloned();
-                    *argument = syn::parse2(replace_variables(argument.to_token_stream(), &mut replace)).unwrap_or_else(|_| argument.clone());
+                    *argument = syn::parse2(replace_variables(argument.to_token_stream(), &mut replace))
+                        .unwrap_or_else(|_| argument.clone());
                 }
                 _ => self.visit_expr_mut(argument),
             }
         }
         // The message of a failed assertion quotes its condition.
-        let message = (invocation.path.is_ident("assert") && arguments.len() == 1).then(|| {
-            quote!(, "{}", ::core::concat!("assertion failed: ", ::core::stringify!(#written)))
-        });
+        let message = (invocation.path.is_ident("assert") && arguments.len() == 1)
+            .then(|| quote!(, "{}", ::core::concat!("assertion failed: ", ::core::stringify!(#written))));
         invocation.tokens = quote!(#(#arguments),* #message);
     }
 

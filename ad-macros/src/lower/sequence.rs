@@ -12,11 +12,47 @@ use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
 
 const MUTATORS: &[&str] = &[
-    "push", "pop", "insert", "remove", "swap", "swap_remove", "fill", "fill_with", "copy_from_slice", "clone_from_slice",
-    "clone_from", "copy_within", "swap_with_slice", "extend", "extend_from_slice", "append", "resize", "truncate", "clear",
-    "reserve", "reserve_exact", "shrink_to_fit", "reverse", "rotate_left", "rotate_right", "sort_by", "sort_unstable_by",
-    "retain", "split_off", "drain", "iter_mut", "chunks_mut", "chunks_exact_mut", "rchunks_mut", "rchunks_exact_mut",
-    "split_at_mut", "first_mut", "last_mut", "get_mut", "as_mut_slice", "as_mut",
+    "push",
+    "pop",
+    "insert",
+    "remove",
+    "swap",
+    "swap_remove",
+    "fill",
+    "fill_with",
+    "copy_from_slice",
+    "clone_from_slice",
+    "clone_from",
+    "copy_within",
+    "swap_with_slice",
+    "extend",
+    "extend_from_slice",
+    "append",
+    "resize",
+    "truncate",
+    "clear",
+    "reserve",
+    "reserve_exact",
+    "shrink_to_fit",
+    "reverse",
+    "rotate_left",
+    "rotate_right",
+    "sort_by",
+    "sort_unstable_by",
+    "retain",
+    "split_off",
+    "drain",
+    "iter_mut",
+    "chunks_mut",
+    "chunks_exact_mut",
+    "rchunks_mut",
+    "rchunks_exact_mut",
+    "split_at_mut",
+    "first_mut",
+    "last_mut",
+    "get_mut",
+    "as_mut_slice",
+    "as_mut",
 ];
 const SOURCES: &[&str] = &["iter", "into_iter", "windows", "chunks", "chunks_exact", "rchunks", "rchunks_exact"];
 
@@ -37,7 +73,10 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn is_sequence_method(&mut self, call: &ExprMethodCall, receiver: &Value<'a>) -> bool {
         let name = call.method.to_string();
         let iterates = SOURCES.contains(&name.as_str()) || name == "iter_mut";
-        let is_known = iterates || is_mutator(&name) || Section::Sequence.has(&name) || matches!(name.as_str(), "split_at" | "try_into");
+        let is_known = iterates
+            || is_mutator(&name)
+            || Section::Sequence.has(&name)
+            || matches!(name.as_str(), "split_at" | "try_into");
         match self.form(receiver.flow.shape) {
             _ if !is_known || name == "from_fn" || (iterates && !self.lifts_iterators) => false,
             Form::Sequence(_) => true,
@@ -46,7 +85,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn sequence_method(&mut self, expr: &'a Expr, call: &'a ExprMethodCall, receiver: Value<'a>, usage: Use<'a>) -> Result<Value<'a>> {
+    pub(super) fn sequence_method(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a ExprMethodCall,
+        receiver: Value<'a>,
+        usage: Use<'a>,
+    ) -> Result<Value<'a>> {
         let (name, span, site) = (call.method.to_string(), self.anchor(expr), self.key(expr, 1));
         if name == "into_iter" && !self.is_plain(&receiver.flow) {
             let receiver = self.settle_code(receiver)?;
@@ -59,7 +104,14 @@ impl<'a> Lowerer<'a, '_> {
             let array = self.operand(&values[0]);
             let by_value = Value { text: Text::Fixed(code!(span=> __ad::owned_array(#array))), ..values[0].clone() };
             let values = [by_value].into_iter().chain(values.into_iter().skip(1)).collect();
-            return self.build_array("map", code!(span=> __ad::ArrayBuilder::as_long_as(&#array)), values, site, usage, span);
+            return self.build_array(
+                "map",
+                code!(span=> __ad::ArrayBuilder::as_long_as(&#array)),
+                values,
+                site,
+                usage,
+                span,
+            );
         }
         let mutates = is_mutator(&name);
         if mutates && receiver.flow.writable().is_none() && self.is_active(&receiver) {
@@ -70,7 +122,14 @@ impl<'a> Lowerer<'a, '_> {
         if Section::Sequence.has(&name) {
             let reference = self.reference_to(&value, mutates);
             let values = self.operands(Some(reference), &call.args)?;
-            return self.expand(Section::Sequence, &name, values, site, if mutates && !name.ends_with("mut") { Use::Discard } else { Use::Value }, span);
+            return self.expand(
+                Section::Sequence,
+                &name,
+                values,
+                site,
+                if mutates && !name.ends_with("mut") { Use::Discard } else { Use::Value },
+                span,
+            );
         }
         if name.starts_with("sort") {
             return self.sort(call, value, span);
@@ -79,11 +138,13 @@ impl<'a> Lowerer<'a, '_> {
         let mut settled = Vec::new();
         for argument in arguments {
             let argument = self.at_run_time(argument)?;
-            let argument = if matches!(name.as_str(), "fill" | "resize") { self.in_one_place(argument)? } else { argument };
+            let argument =
+                if matches!(name.as_str(), "fill" | "resize") { self.in_one_place(argument)? } else { argument };
             settled.push(self.settle(argument)?);
         }
         let (code, item) = (self.operand(&value), self.shape_of_item(value.flow.shape));
-        let codes: Vec<Code> = [code.clone()].into_iter().chain(settled.iter().map(|argument| self.operand(argument))).collect();
+        let codes: Vec<Code> =
+            [code.clone()].into_iter().chain(settled.iter().map(|argument| self.operand(argument))).collect();
         let called = written(call, span)(&codes);
         if !mutates || name.ends_with("mut") || name == "as_mut_slice" {
             return self.view(&name, &value, &codes[1..], called, mutates, span);
@@ -111,7 +172,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A method that borrows parts of the sequence. `called` is the call itself.
-    fn view(&mut self, name: &str, value: &Value<'a>, arguments: &[Code], called: Code, mutable: bool, span: Span) -> Result<Value<'a>> {
+    fn view(
+        &mut self,
+        name: &str,
+        value: &Value<'a>,
+        arguments: &[Code],
+        called: Code,
+        mutable: bool,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let flow = self.reference_to(value, mutable).flow;
         let (borrowed, code) = (value.clone().with_flow(flow), self.operand(value));
         let cut = match (name.trim_end_matches("_mut"), arguments) {
@@ -126,9 +195,14 @@ impl<'a> Lowerer<'a, '_> {
             ("split_at", [middle]) => return self.split_at(&borrowed, middle, called, span),
             ("as" | "as_mut_slice", []) => return Ok(Value::pending(called, self.items(&borrowed), span)),
             ("try_into", []) => {
-                let payload = self.settle(Value::pending(code!(span=> &#code), value.flow.clone().copied(), span))?.flow;
+                let payload =
+                    self.settle(Value::pending(code!(span=> &#code), value.flow.clone().copied(), span))?.flow;
                 let shape = self.facts.shapes.make(Form::Wrapper(payload.shape));
-                return Ok(Value::pending(called, Flow { shape, link: Link::Parts(vec![(Step::Payload, payload)]) }, span));
+                return Ok(Value::pending(
+                    called,
+                    Flow { shape, link: Link::Parts(vec![(Step::Payload, payload)]) },
+                    span,
+                ));
             }
             _ => return refuse(span, format!("no derivative is known for `{name}` with these arguments")),
         };
@@ -144,7 +218,9 @@ impl<'a> Lowerer<'a, '_> {
         let (pair, shape) = (self.temporary(span), self.facts.shapes.make(Form::Sequence(item)));
         self.run(span, code!(span=> let #pair = #called;));
         let mut parts = Vec::new();
-        for (field, bounds) in [("0", code!(span=> (0_usize, #pair.0.len()))), ("1", code!(span=> (#middle, #pair.1.len())))] {
+        for (field, bounds) in
+            [("0", code!(span=> (0_usize, #pair.0.len()))), ("1", code!(span=> (#middle, #pair.1.len())))]
+        {
             let step = Step::Window(self.keep(span, bounds));
             let link = match &items.link {
                 Link::Pointer(place) => Link::Pointer(place.then(step)),
@@ -163,7 +239,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn window_of(&mut self, receiver: &Receiver<'a>, bounds: Code, span: Span) -> Result<Flow<'a>> {
-        let (step, shape) = (Step::Window(self.keep(span, bounds)), self.facts.shapes.make(Form::Sequence(receiver.item)));
+        let (step, shape) =
+            (Step::Window(self.keep(span, bounds)), self.facts.shapes.make(Form::Sequence(receiver.item)));
         self.project(&receiver.items, step, shape, span)
     }
 
@@ -176,7 +253,15 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A method that changes the sequence. The adjoint past its end is always zero, so shortening
     /// it needs no statement.
-    fn mutate(&mut self, name: &str, receiver: &Receiver<'a>, values: &[Value<'a>], arguments: &[Code], called: Code, span: Span) -> Result<Value<'a>> {
+    fn mutate(
+        &mut self,
+        name: &str,
+        receiver: &Receiver<'a>,
+        values: &[Value<'a>],
+        arguments: &[Code],
+        called: Code,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (code, item) = (&receiver.code, receiver.item);
         let len = self.temporary(span);
         self.run(span, code!(span=> let #len = #code.len();));
@@ -184,11 +269,17 @@ impl<'a> Lowerer<'a, '_> {
         let rest = |from: &Code| code!(span=> (#from, #len - #from));
         match (name, arguments) {
             ("push" | "fill" | "insert" | "resize", [.., _]) => self.unify(item, values[values.len() - 1].flow.shape),
-            ("copy_from_slice" | "clone_from_slice" | "extend_from_slice" | "append" | "swap_with_slice" | "clone_from", [_]) => {
+            (
+                "copy_from_slice" | "clone_from_slice" | "extend_from_slice" | "append" | "swap_with_slice"
+                | "clone_from",
+                [_],
+            ) => {
                 let other = self.facts.shapes.inside(values[0].flow.shape, Form::Sequence);
                 self.unify(item, other);
             }
-            ("pop" | "remove" | "swap_remove" | "split_off" | "drain", _) => return self.remove(name, receiver, arguments, &code!(span=> #len), called, span),
+            ("pop" | "remove" | "swap_remove" | "split_off" | "drain", _) => {
+                return self.remove(name, receiver, arguments, &code!(span=> #len), called, span);
+            }
             _ => {}
         }
         self.run(span, code!(span=> #called;));
@@ -250,18 +341,36 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A method that takes items out of a `Vec` whose length was `len`.
-    fn remove(&mut self, name: &str, receiver: &Receiver<'a>, arguments: &[Code], len: &Code, called: Code, span: Span) -> Result<Value<'a>> {
+    fn remove(
+        &mut self,
+        name: &str,
+        receiver: &Receiver<'a>,
+        arguments: &[Code],
+        len: &Code,
+        called: Code,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let (name_of_result, item) = (self.temporary(span), receiver.item);
-        let drained = arguments.first().filter(|_| name == "drain").map(|range| code!(span=> __ad::bounds(&#range, #len)));
-        let drained = drained.map(|bounds| self.evaluate(Value::passive(bounds, Shape::DISCRETE, span))).map(|bounds| self.code(&bounds));
-        let called = if name == "drain" { code!(span=> ::core::iter::Iterator::collect::<__ad::Vec<_>>(#called)) } else { called };
+        let drained =
+            arguments.first().filter(|_| name == "drain").map(|range| code!(span=> __ad::bounds(&#range, #len)));
+        let drained = drained
+            .map(|bounds| self.evaluate(Value::passive(bounds, Shape::DISCRETE, span)))
+            .map(|bounds| self.code(&bounds));
+        let called = if name == "drain" {
+            code!(span=> ::core::iter::Iterator::collect::<__ad::Vec<_>>(#called))
+        } else {
+            called
+        };
         self.run(span, code!(span=> let mut #name_of_result = #called;));
-        let take = |this: &mut Self, flow: Flow<'a>| this.settle(Value::fixed(code!(span=> #name_of_result), flow.copied(), span));
+        let take = |this: &mut Self, flow: Flow<'a>| {
+            this.settle(Value::fixed(code!(span=> #name_of_result), flow.copied(), span))
+        };
         match (name, arguments, drained) {
             ("pop", [], _) => {
                 let last = self.item_of(receiver, code!(span=> #len.saturating_sub(1)), span)?.copied();
                 let shape = self.facts.shapes.make(Form::Wrapper(item));
-                let (value, place) = self.in_new_slot(Value::fixed(code!(span=> #name_of_result), Flow::passive(shape), span));
+                let (value, place) =
+                    self.in_new_slot(Value::fixed(code!(span=> #name_of_result), Flow::passive(shape), span));
                 let (then, stored) = self.aside(|this| this.store(&place.then(Step::Payload), &last, span));
                 let branch = self.if_statement(code!(span=> #len > 0), then, Vec::new());
                 self.push(span, branch);
@@ -286,7 +395,10 @@ impl<'a> Lowerer<'a, '_> {
             (_, _, Some(bounds)) => {
                 let flow = self.window_of(receiver, bounds.clone(), span)?;
                 let removed = take(self, flow)?;
-                let (moved, count) = (self.window_of(receiver, code!(span=> (#bounds.0, #len - #bounds.0)), span)?, self.keep(span, code!(span=> #bounds.1)));
+                let (moved, count) = (
+                    self.window_of(receiver, code!(span=> (#bounds.0, #len - #bounds.0)), span)?,
+                    self.keep(span, code!(span=> #bounds.1)),
+                );
                 self.permute(&moved, Order::RotatedLeft(count), item, span);
                 self.iterator_of(removed)
             }
@@ -296,14 +408,22 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The comparison runs twice: on the positions, to learn the permutation, and then as written.
     fn sort(&mut self, call: &'a ExprMethodCall, value: Value<'a>, span: Span) -> Result<Value<'a>> {
-        let (item, compare) = (self.shape_of_item(value.flow.shape), call.args.first().filter(|_| call.args.len() == 1));
-        let (Some(compare), true) = (compare, self.is_active(&value)) else { return self.other_method(call, value, Shape::DISCRETE, Use::Discard, span) };
+        let (item, compare) =
+            (self.shape_of_item(value.flow.shape), call.args.first().filter(|_| call.args.len() == 1));
+        let (Some(compare), true) = (compare, self.is_active(&value)) else {
+            return self.other_method(call, value, Shape::DISCRETE, Use::Discard, span);
+        };
         if call.method != "sort_by" && !self.facts.shapes.is_real(item) {
             return refuse(span, "an unstable sort of anything but floats cannot be differentiated; use `sort_by`");
         }
         let function = self.expr(compare, Use::Value);
-        if matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure)) || !self.is_timeless(&function) {
-            return refuse(span, "the comparison of a sort of active values must be a closure or a function without side effects");
+        if matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure))
+            || !self.is_timeless(&function)
+        {
+            return refuse(
+                span,
+                "the comparison of a sort of active values must be a closure or a function without side effects",
+            );
         }
         self.look(compare, true)?;
         let (code, compare, method) = (self.operand(&value), self.operand(&function), &call.method);

@@ -43,6 +43,8 @@ pub struct Shapes {
     parents: Vec<usize>,
     types: Vec<Type>,
     named: HashMap<Key, Shape>,
+    /// The fields and items of shapes that do not tell them, so that all uses of one part agree.
+    members: HashMap<(usize, String), Shape>,
     /// If the first of a pair is a float, then so is the second.
     implications: Vec<(Shape, Shape)>,
     knowledge: usize,
@@ -51,7 +53,14 @@ pub struct Shapes {
 impl Default for Shapes {
     fn default() -> Self {
         let types = vec![Type::Real, Type::Discrete, Type::Foreign];
-        Self { parents: (0..types.len()).collect(), types, named: HashMap::new(), implications: Vec::new(), knowledge: 0 }
+        Self {
+            parents: (0..types.len()).collect(),
+            types,
+            named: HashMap::new(),
+            members: HashMap::new(),
+            implications: Vec::new(),
+            knowledge: 0,
+        }
     }
 }
 
@@ -74,6 +83,12 @@ impl Shapes {
         let shape = self.unknown();
         self.named.insert(key, shape);
         shape
+    }
+
+    pub fn member(&mut self, of: Shape, name: &str) -> Shape {
+        let (key, fresh) = ((self.root(of), name.to_owned()), self.unknown());
+        // The shared shapes stand for many types.
+        if key.0 <= Shape::FOREIGN.0 { fresh } else { *self.members.entry(key).or_insert(fresh) }
     }
 
     fn root(&self, mut shape: Shape) -> usize {
@@ -109,7 +124,9 @@ impl Shapes {
             (Type::Sequence(x), Type::Sequence(y))
             | (Type::Iterator(x), Type::Iterator(y))
             | (Type::Wrapper(x), Type::Wrapper(y)) => vec![(*x, *y)],
-            (Type::Tuple(x), Type::Tuple(y)) if x.len() == y.len() => x.iter().copied().zip(y.iter().copied()).collect(),
+            (Type::Tuple(x), Type::Tuple(y)) if x.len() == y.len() => {
+                x.iter().copied().zip(y.iter().copied()).collect()
+            }
             _ => return,
         };
         self.parents[newer] = older;
@@ -142,7 +159,8 @@ impl Shapes {
     /// Whether a value of this shape surely carries no derivative.
     pub fn is_floatless(&self, shape: Shape) -> bool {
         // A `Result` may have floats in its `Err`, which has no shape.
-        !matches!(self.get(shape), Type::Wrapper(_)) && self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Discrete | Type::Foreign))
+        !matches!(self.get(shape), Type::Wrapper(_))
+            && self.all_leaves(shape, 0, |leaf| matches!(leaf, Type::Discrete | Type::Foreign))
     }
 
     /// Whether a value of this shape surely has floats in it.

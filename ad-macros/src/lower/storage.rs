@@ -24,7 +24,15 @@ pub struct Merge<'a> {
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn new_slot(&mut self, shape: Shape, key: Option<Key>) -> Slot {
         let slot = Slot(self.slots.len());
-        self.slots.push(SlotInfo { level: Level::Exact, shape, key, linked: Vec::new(), escaped: None, exposed: false, origin: None });
+        self.slots.push(SlotInfo {
+            level: Level::Exact,
+            shape,
+            key,
+            linked: Vec::new(),
+            escaped: None,
+            exposed: false,
+            origin: None,
+        });
         self.slot_of.extend(key.map(|key| (key, slot)));
         slot
     }
@@ -72,7 +80,8 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn aliases(&self, slot: Slot) -> Vec<Slot> {
         let (mut found, mut next) = (vec![slot], 0);
         while let Some(current) = found.get(next) {
-            let new: Vec<Slot> = self.slots[current.0].linked.iter().copied().filter(|other| !found.contains(other)).collect();
+            let new: Vec<Slot> =
+                self.slots[current.0].linked.iter().copied().filter(|other| !found.contains(other)).collect();
             found.extend(new);
             next += 1;
         }
@@ -137,7 +146,13 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Stores `new` in a variable or a merge, which is now `holder`. A `&mut` in it becomes a pointer
     /// that is followed at run time, and `holder` changes to say so.
-    pub(super) fn receive(&mut self, holder: &mut Flow<'a>, new: &Flow<'a>, code: Option<Code>, span: Span) -> Result<()> {
+    pub(super) fn receive(
+        &mut self,
+        holder: &mut Flow<'a>,
+        new: &Flow<'a>,
+        code: Option<Code>,
+        span: Span,
+    ) -> Result<()> {
         self.unify(holder.shape, new.shape);
         if let (Link::At(place, _), true) = (&holder.link, new.has_pointers()) {
             let key = self.slots[place.root.0].key;
@@ -155,7 +170,8 @@ impl<'a> Lowerer<'a, '_> {
                 }
             }
             // Beside a `Some(&mut ..)`, this is the `None`.
-            (Link::Parts(holders), _) if matches!(holders.as_slice(), [(crate::ir::Step::Payload, _)]) && self.is_plain(new) => {}
+            (Link::Parts(holders), _)
+                if matches!(holders.as_slice(), [(crate::ir::Step::Payload, _)]) && self.is_plain(new) => {}
             (Link::At(place, _), _) if code.is_some() || self.level(new) < Level::Active => {
                 match code {
                     Some(code) => self.declare_slot(place.root, code, span),
@@ -170,10 +186,13 @@ impl<'a> Lowerer<'a, '_> {
 
     fn mirror(&mut self, flow: &Flow<'a>, key: Option<Key>, count: &mut usize) -> Flow<'a> {
         *count += 1;
-        let place = Place::whole(self.new_slot(flow.shape, key.map(|key| Key { role: key.role + 100 * *count, ..key })));
+        let place =
+            Place::whole(self.new_slot(flow.shape, key.map(|key| Key { role: key.role + 100 * *count, ..key })));
         let link = match &flow.link {
             Link::Pointer(_) => Link::Pointer(place),
-            Link::Parts(parts) => Link::Parts(parts.iter().map(|(step, part)| (step.clone(), self.mirror(part, key, count))).collect()),
+            Link::Parts(parts) => {
+                Link::Parts(parts.iter().map(|(step, part)| (step.clone(), self.mirror(part, key, count))).collect())
+            }
             _ => Link::At(place, Hold::Changing),
         };
         Flow { shape: flow.shape, link }
@@ -206,7 +225,14 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn new_merge(&mut self, usage: Use<'a>, shape: Shape, span: Span) -> usize {
         let link = Link::At(Place::whole(self.new_slot(shape, None)), Hold::Frozen);
         let name = self.temporary(span);
-        self.merges.push(Merge { usage, name, flow: Flow { shape, link }, reached: false, assigned: false, is_result: false });
+        self.merges.push(Merge {
+            usage,
+            name,
+            flow: Flow { shape, link },
+            reached: false,
+            assigned: false,
+            is_result: false,
+        });
         self.merges.len() - 1
     }
 

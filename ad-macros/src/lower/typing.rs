@@ -90,11 +90,17 @@ impl Lowerer<'_, '_> {
             Seen::Float => return Shape::REAL,
             Seen::Discrete | Seen::Unit => return Shape::DISCRETE,
             Seen::Foreign => return Shape::FOREIGN,
-            Seen::Reference { target: inner, .. } | Seen::Boxed(inner) => return self.shape_seen(inner, floats, in_scope),
+            Seen::Reference { target: inner, .. } | Seen::Boxed(inner) => {
+                return self.shape_seen(inner, floats, in_scope);
+            }
             Seen::Named(path) if in_scope => return self.shape_of_named(path),
-            Seen::Array(item, _) | Seen::Slice(item) | Seen::Vec(item) => Form::Sequence(self.shape_seen(item, floats, in_scope)),
+            Seen::Array(item, _) | Seen::Slice(item) | Seen::Vec(item) => {
+                Form::Sequence(self.shape_seen(item, floats, in_scope))
+            }
             Seen::Wrapper(payload) => Form::Wrapper(self.shape_seen(payload, floats, in_scope)),
-            Seen::Tuple(parts) => Form::Tuple(parts.into_iter().map(|part| self.shape_seen(part, floats, in_scope)).collect()),
+            Seen::Tuple(parts) => {
+                Form::Tuple(parts.into_iter().map(|part| self.shape_seen(part, floats, in_scope)).collect())
+            }
             Seen::Named(_) | Seen::Unseen => Form::Unknown,
         };
         self.facts.shapes.make(form)
@@ -122,7 +128,9 @@ impl Lowerer<'_, '_> {
             }
             _ => None,
         };
-        known.unwrap_or_else(|| self.facts.shapes.unknown())
+        known
+            .filter(|&shape| !self.facts.shapes.is_unknown(shape) || matches!(self.form(of), Form::Tuple(_)))
+            .unwrap_or_else(|| self.facts.shapes.member(of, name))
     }
 
     pub(super) fn shape_of_item(&mut self, of: Shape) -> Shape {

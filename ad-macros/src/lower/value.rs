@@ -1,10 +1,10 @@
 //! What lowering an expression gives: its forward code, and where its derivative lives.
 
+use super::Lowerer;
 use super::closure::{Closure, Continuation};
 use super::iterator::Iterator;
 use super::scope::Env;
 use super::shape::Shape;
-use super::Lowerer;
 use crate::ir::{Code, Level, Place, Step};
 use proc_macro2::Span;
 use std::rc::Rc;
@@ -202,7 +202,9 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn level(&self, flow: &Flow<'a>) -> Level {
         match &flow.link {
-            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => self.slots[place.root.0].level,
+            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => {
+                self.slots[place.root.0].level
+            }
             Link::Parts(parts) => parts.iter().map(|(_, part)| self.level(part)).max().unwrap_or(Level::Exact),
             Link::Lost => Level::Active,
             _ => Level::Exact,
@@ -257,7 +259,14 @@ impl<'a> Lowerer<'a, '_> {
         if !self.is_timeless(&value) {
             let (name, code, span) = (self.temporary(value.span), self.code(&value), value.span);
             let reborrows = matches!((&value.text, &value.flow.link), (Text::Place(_), Link::Pointer(_)));
-            self.run(span, if reborrows { code!(span=> let mut #name = &mut *#code;) } else { code!(span=> let mut #name = #code;) });
+            self.run(
+                span,
+                if reborrows {
+                    code!(span=> let mut #name = &mut *#code;)
+                } else {
+                    code!(span=> let mut #name = #code;)
+                },
+            );
             value.text = Text::Fixed(code!(span=> #name));
         }
         value

@@ -8,8 +8,8 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Attribute, Block, Error, Expr, FnArg, GenericParam, Generics, Ident, ItemFn, ItemImpl, Lifetime, Pat,
-    ReceiverKind, Result, ReturnType, Safety, Signature, Type, parse_quote,
+    Attribute, Block, Error, Expr, FnArg, GenericParam, Generics, Ident, ItemFn, ItemImpl, Lifetime, Pat, ReceiverKind,
+    Result, ReturnType, Safety, Signature, Type, parse_quote,
 };
 
 /// What `self` is called once a method has become a free function.
@@ -149,7 +149,10 @@ pub fn check_signature(signature: &Signature, in_impl: bool) -> Result<()> {
         refuse(variadic, "a variadic function cannot be differentiated; take a slice");
     }
     if let (Some(receiver), false) = (signature.receiver(), in_impl) {
-        refuse(receiver, "a method cannot be differentiated on its own; put `#[differentiate]` on its `impl` block too");
+        refuse(
+            receiver,
+            "a method cannot be differentiated on its own; put `#[differentiate]` on its `impl` block too",
+        );
     }
     if let ReturnType::Type(_, ty) = &signature.output
         && (matches!(**ty, Type::Never(_)) || any_ident(ty.to_token_stream(), &|name| name == "impl"))
@@ -167,7 +170,12 @@ pub fn check_signature(signature: &Signature, in_impl: bool) -> Result<()> {
 }
 
 /// Rewrites a function, or a method of `block`, so that it needs no context.
-pub fn as_free_function(attributes: &[Attribute], signature: &Signature, body: &Block, block: Option<&ItemImpl>) -> Result<ItemFn> {
+pub fn as_free_function(
+    attributes: &[Attribute],
+    signature: &Signature,
+    body: &Block,
+    block: Option<&ItemImpl>,
+) -> Result<ItemFn> {
     let mut signature = signature.clone();
     (signature.constness, signature.abi) = (None, None);
     let has_receiver = receiver_to_parameter(&mut signature);
@@ -271,7 +279,7 @@ fn name_result_lifetime(signature: &mut Signature, has_receiver: bool) {
 }
 
 /// Replaces `Self` by the type of `block`, and `self` by [`SELF`].
-fn replace_self(tokens: TokenStream, block: &ItemImpl) -> TokenStream {
+pub fn replace_self(tokens: TokenStream, block: &ItemImpl) -> TokenStream {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     let mut output = TokenStream::new();
     let mut at = 0;

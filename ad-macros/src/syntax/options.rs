@@ -11,11 +11,19 @@ pub struct Options {
     pub wrt: Option<Vec<Ident>>,
     pub floats: Vec<Ident>,
     pub runtime: Option<Path>,
+    pub rule: Option<OwnRule>,
     pub skip: bool,
     /// Set by the compiler on a `fn` inside an annotated body: the number it is called by.
     pub id: Option<u64>,
     /// Set by the compiler on such a `fn` when the user asked for no companions.
     pub callee_only: bool,
+}
+
+/// A derivative that the user supplies.
+#[derive(Clone)]
+pub enum OwnRule {
+    Derivative(Path),
+    Pullback(Path),
 }
 
 impl Options {
@@ -57,14 +65,14 @@ impl Options {
                 false
             }
             "crate" => self.runtime.replace(value(input)?).is_some(),
-            "derivative" | "pullback" => {
-                return Err(Error::new(name.span(), format!("`{name}` rules are not supported yet; write the function in differentiable Rust")));
-            }
+            "derivative" => self.rule.replace(OwnRule::Derivative(value(input)?)).is_some(),
+            "pullback" => self.rule.replace(OwnRule::Pullback(value(input)?)).is_some(),
             "skip" => std::mem::replace(&mut self.skip, true),
             "__id" => self.id.replace(value::<LitInt>(input)?.base10_parse()?).is_some(),
             "__callee_only" => std::mem::replace(&mut self.callee_only, true),
             _ => {
-                let known = "`wrt(..)`, `float = Name`, `skip` and `crate = path`";
+                let known =
+                    "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `skip` and `crate = path`";
                 return Err(Error::new(name.span(), format!("unknown option `{name}`; the options are {known}")));
             }
         };
@@ -99,6 +107,10 @@ impl ToTokens for Options {
         tokens.extend(quote!(#(float = #floats,)*));
         tokens.extend(self.wrt.as_ref().map(|names| quote!(wrt(#(#names),*),)));
         tokens.extend(self.runtime.as_ref().map(|path| quote!(crate = #path,)));
+        tokens.extend(self.rule.as_ref().map(|rule| match rule {
+            OwnRule::Derivative(path) => quote!(derivative = #path,),
+            OwnRule::Pullback(path) => quote!(pullback = #path,),
+        }));
         tokens.extend(self.skip.then(|| quote!(skip,)));
         tokens.extend(self.id.map(|id| quote!(__id = #id,)));
         tokens.extend(self.callee_only.then(|| quote!(__callee_only,)));

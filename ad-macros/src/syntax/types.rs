@@ -9,7 +9,10 @@ pub enum Seen<'t> {
     /// An integer, `bool` or `char`.
     Discrete,
     Unit,
-    Reference { mutable: bool, target: &'t Type },
+    Reference {
+        mutable: bool,
+        target: &'t Type,
+    },
     Array(&'t Type, &'t Expr),
     Slice(&'t Type),
     Vec(&'t Type),
@@ -27,8 +30,24 @@ pub const DISCRETE: &[&str] =
     &["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "bool", "char"];
 
 pub const FOREIGN: &[&str] = &[
-    "str", "String", "Cell", "RefCell", "OnceCell", "UnsafeCell", "Mutex", "RwLock", "Rc", "Arc", "HashMap",
-    "BTreeMap", "HashSet", "BTreeSet", "VecDeque", "LinkedList", "BinaryHeap", "PhantomData",
+    "str",
+    "String",
+    "Cell",
+    "RefCell",
+    "OnceCell",
+    "UnsafeCell",
+    "Mutex",
+    "RwLock",
+    "Rc",
+    "Arc",
+    "HashMap",
+    "BTreeMap",
+    "HashSet",
+    "BTreeSet",
+    "VecDeque",
+    "LinkedList",
+    "BinaryHeap",
+    "PhantomData",
 ];
 
 /// The names that stand for `f32` or `f64` beside those two.

@@ -1,0 +1,109 @@
+//! Kernels for a function whose derivative the user supplies. Its body is called, not looked into.
+
+use super::callee::argument_names;
+use super::companions::one_or_tuple;
+use super::kernel::{Entry, entry_points, signature};
+use super::mirror::{Mirror, generic_arguments};
+use crate::syntax::function::Function;
+use crate::syntax::options::OwnRule;
+use crate::syntax::types::{Seen, without_lifetimes};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+
+pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
+    let (mirror, names, floats) = (Mirror::new(function), argument_names(function), function.floats());
+    let active: Vec<usize> = (0..names.len()).filter(|&at| function.parameters[at].active).collect();
+    let each = |write: &dyn Fn(usize) -> TokenStream| active.iter().map(|&at| write(at)).collect::<Vec<TokenStream>>();
+    let gradients = each(&|at| format_ident!("__g{at}").into_token_stream());
+    let adjoints = each(&|at| format_ident!("__d{at}").into_token_stream());
+    let (pattern, gradient) =
+        (one_or_tuple(&gradients), one_or_tuple(&each(&|at| mirror.gradient(&function.parameters[at].ty))));
+    // A rule that gives too few derivatives must not pass for one that gives zeros.
+    let checks = each(&|at| {
+        let (name, gradient, label) =
+            (&names[at], format_ident!("__g{at}"), function.parameters[at].name().unwrap_or_default());
+        quote!(__ad::Differentiable::check_buffer(&#name, &#gradient, #label);)
+    });
+
+    let (generics, seed) = (generic_arguments(&function.generics), mirror.seed());
+    let value = quote!(Self::plain::<#(#generics),*>(#(#names),*));
+    let call = |path: &syn::Path, last: TokenStream| quote!(let #pattern: #gradient = #path(#(::core::clone::Clone::clone(&#names),)* #last); #(#checks)*);
+    let (forward, backward) = match rule {
+        OwnRule::Derivative(path) => {
+            let (call, mutable) = (
+                call(path, quote!()),
+                one_or_tuple(&gradients.iter().map(|name| quote!(mut #name)).collect::<Vec<TokenStream>>()),
+            );
+            let scale = if function.outcome().wrapper.is_some() {
+                quote!(__seed.unwrap_or(__ad::zeroed()))
+            } else {
+                quote!(*__seed)
+            };
+            let forward = quote!(#call __mode.stack().stash(#pattern); __value = __ad::Some(#value););
+            (
+                forward,
+                quote!(let #mutable: #gradient = __mode.stack().unstash(); #(__ad::scale(&mut #gradients, #scale);)*),
+            )
+        }
+        OwnRule::Pullback(path) => {
+            let (mut types, mut stashed, mut restored) = (Vec::new(), Vec::new(), Vec::new());
+            for (name, parameter) in names.iter().zip(&function.parameters) {
+                let (owned, borrow): (_, Option<TokenStream>) = match floats.see(&parameter.ty) {
+                    Seen::Reference { target, .. } => {
+                        (without_lifetimes(target), Some(quote!(::core::borrow::Borrow::borrow(&#name))))
+                    }
+                    _ => (without_lifetimes(&parameter.ty), None),
+                };
+                stashed.push(if borrow.is_some() {
+                    quote!(__ad::ToOwned::to_owned(#name))
+                } else {
+                    quote!(__ad::ToOwned::to_owned(&#name))
+                });
+                restored.extend(borrow.map(|borrow| quote!(let #name: &#owned = #borrow;)));
+                types.push(quote!(<#owned as __ad::ToOwned>::Owned));
+            }
+            let call = call(path, quote!(__adjoint));
+            let forward = quote! {
+                __mode.stack().stash((#(#stashed,)*));
+                let __result = #value;
+                __mode.stack().stash(__ad::Differentiable::zero_gradient(&__result));
+                __value = __ad::Some(__result);
+            };
+            let backward = quote! {
+                let mut __adjoint: #seed = __mode.stack().unstash();
+                __ad::absorb(&mut __adjoint, __seed);
+                let (#(#names,)*): (#(#types,)*) = __mode.stack().unstash();
+                #(#restored)*
+                #call
+                #(let mut #gradients = #gradients;)*
+            };
+            (forward, backward)
+        }
+    };
+
+    let entry = Entry { name: format_ident!("own"), lent: active.clone(), inputs: active.clone() };
+    let (plain, signature, entry_points) =
+        (plain(&mirror), signature(&mirror, &entry), entry_points(function, &entry, &entry));
+    quote! {
+        impl __Kernels {
+            #plain
+            #signature {
+                let mut __value = __ad::None;
+                if let __ad::Some((#(#names,)*)) = __arguments { #forward }
+                if let __ad::Some((__seed, #(#adjoints,)*)) = __adjoints { #backward #(__ad::absorb(#adjoints, &mut #gradients);)* }
+                __ad::Returned(__value)
+            }
+        }
+        #entry_points
+    }
+}
+
+/// The function as written.
+fn plain(mirror: &Mirror) -> TokenStream {
+    let (function, generics) = (mirror.function, mirror.generics());
+    let (parameters, clause, result, body) =
+        (generics.params.iter(), &generics.where_clause, &function.result, &function.body);
+    let inputs =
+        function.parameters.iter().map(|crate::syntax::function::Parameter { pattern, ty, .. }| quote!(#pattern: #ty));
+    quote!(#[inline] fn plain<#(#parameters),*>(#(#inputs),*) -> #result #clause #body)
+}

@@ -1,0 +1,199 @@
+//! The methods that make one iterator from another.
+
+use super::closure::Closure;
+use super::iterator::{Item, Plan, is_adaptor, is_memoryless, iterator_value};
+use super::library::Section;
+use super::shape::{Shape, Type as Form};
+use super::value::{Flow, Link, Use, Value};
+use super::{Key, Lowerer, refuse};
+use proc_macro2::Span;
+use std::rc::Rc;
+use syn::{Expr, Result};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn iterator_method(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a syn::ExprMethodCall,
+        receiver: Value<'a>,
+        usage: Use<'a>,
+    ) -> Result<Value<'a>> {
+        let (name, span) = (call.method.to_string(), self.anchor(expr));
+        match (name.as_str(), call.args.len()) {
+            ("by_ref", 0) => return self.borrowed_iterator(receiver),
+            ("into_iter", 0) => return Ok(receiver),
+            ("clone", 0) | ("len" | "size_hint", 0) if matches!(self.plan(&receiver), Plan::Native { .. }) => {
+                let (code, method) = (self.operand(&receiver), &call.method);
+                let flow = if name == "clone" { receiver.flow } else { Flow::passive(self.shape_at(expr)) };
+                return Ok(Value::pending(code!(span=> #code.#method()), flow, span));
+            }
+            _ if !is_adaptor(&name) => {
+                return refuse(
+                    span,
+                    format!("`{name}` on an iterator over active values is not supported; write it as a `for` loop"),
+                );
+            }
+            _ => {}
+        }
+        self.iterators += 1;
+        if Section::Consumer.has(&name) {
+            return self.consume(expr, call, receiver, usage);
+        }
+        let mut values = self.operands(Some(receiver), &call.args)?;
+        if values[1..].iter().any(|value| !self.is_timeless(value))
+            && !matches!(name.as_str(), "zip" | "chain" | "skip" | "take" | "step_by")
+        {
+            values = self.settle_all(values)?;
+        }
+        let receiver = values.remove(0);
+        let value = self.adapt(&name, receiver, values, self.key(expr, 1), span)?;
+        let shape = self.shape_at(expr);
+        self.unify(value.flow.shape, shape);
+        Ok(value)
+    }
+
+    pub(super) fn adapt(
+        &mut self,
+        name: &str,
+        receiver: Value<'a>,
+        mut arguments: Vec<Value<'a>>,
+        site: Key,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let method = syn::Ident::new(name, span);
+        let of = self.facts.shapes.inside(receiver.flow.shape, Form::Iterator);
+        if matches!(name, "zip" | "chain") && arguments.len() == 1 {
+            let (statements, other) = self.aside(|this| this.iterator_of(arguments.remove(0)));
+            let receiver = if statements.is_empty() { receiver } else { self.settle(receiver)? };
+            self.statements.extend(statements);
+            return self.combine(name, receiver, other?, span);
+        }
+        let Plan::Native { item, has_effects } = self.plan(&receiver) else {
+            return if name == "rev" {
+                self.reverse_stages(receiver, site, span)
+            } else {
+                self.stage(name, receiver, arguments, span)
+            };
+        };
+        let (code, is_plain) = (self.operand(&receiver), matches!(item, Item::Plain(_)));
+        let tests_passively = |this: &mut Self, test: &Value<'a>| is_plain && this.for_host(test.clone(), "").is_ok();
+        match (name, arguments.as_slice()) {
+            ("map", [function]) => {
+                let (function, of) = (self.callable(function.clone()), self.facts.shapes.at(Key { role: 2, ..site }));
+                let has_effects = has_effects || self.has_side_effects(&function);
+                Ok(self.native(code, Item::Mapped(Rc::new(item), function, site), has_effects, of, span))
+            }
+            ("copied" | "cloned", []) if !is_plain => Ok(self.native(
+                code,
+                Item::Copied(Rc::new(item), code!(span=> ::core::clone::Clone::clone)),
+                has_effects,
+                of,
+                span,
+            )),
+            ("enumerate", []) => {
+                let of = self.facts.shapes.make(Form::Tuple(vec![Shape::DISCRETE, of]));
+                let item =
+                    if is_plain { Item::Plain(of) } else { Item::Pair(Rc::new([Item::Plain(Shape::DISCRETE), item])) };
+                Ok(self.native(code!(span=> #code.enumerate()), item, has_effects, of, span))
+            }
+            // The closure has to run on the items that are left out, too.
+            ("skip" | "step_by", _) if has_effects => self.stage(name, receiver, arguments, span),
+            ("rev" | "cycle", _) if has_effects && (name == "cycle" || !matches!(item, Item::Mapped(..))) => refuse(
+                span,
+                format!("`{name}` after a `map` with side effects cannot be differentiated; `collect` the items first"),
+            ),
+            ("filter" | "take_while" | "skip_while", [test]) if !tests_passively(self, test) => {
+                self.stage(name, receiver, arguments, span)
+            }
+            (
+                "rev" | "skip" | "take" | "step_by" | "cycle" | "fuse" | "copied" | "cloned" | "filter" | "take_while"
+                | "skip_while",
+                _,
+            ) => {
+                let arguments = arguments
+                    .into_iter()
+                    .map(|argument| self.for_host(argument, "a count"))
+                    .collect::<Result<Vec<Value>>>()?;
+                let arguments = self.codes(&arguments);
+                Ok(self.native(code!(span=> #code.#method(#(#arguments),*)), item, has_effects, of, span))
+            }
+            _ => self.stage(name, receiver, arguments, span),
+        }
+    }
+
+    fn stage(
+        &mut self,
+        name: &str,
+        mut receiver: Value<'a>,
+        arguments: Vec<Value<'a>>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let Some(stage) = super::library::STAGES.iter().find(|stage| **stage == name) else {
+            return refuse(
+                span,
+                format!(
+                    "`{name}` after `filter`, `flat_map` or their kin cannot be differentiated; `collect` the items first"
+                ),
+            );
+        };
+        if arguments.iter().any(|argument| !self.is_timeless(argument)) {
+            receiver = self.settle(receiver)?;
+        }
+        let mut arguments = self.settle_all(arguments)?;
+        if let ("flat_map", [Value { flow: Flow { link: Link::Closure(closure), .. }, .. }]) =
+            (name, arguments.as_mut_slice())
+        {
+            *closure = Rc::new(Closure { leaves_variables: true, ..(**closure).clone() });
+        }
+        let (item, code) = (self.facts.shapes.unknown(), self.code(&receiver));
+        let shape = self.facts.shapes.make(Form::Iterator(item));
+        Ok(iterator_value(code, Plan::Staged { inner: receiver.flow, stage, arguments }, shape, span))
+    }
+
+    /// A stage that treats each item on its own does not mind the order.
+    fn reverse_stages(&mut self, receiver: Value<'a>, site: Key, span: Span) -> Result<Value<'a>> {
+        match self.plan(&receiver) {
+            Plan::Staged { inner, stage, arguments } if is_memoryless(stage) => {
+                let reversed = self.adapt("rev", receiver.with_flow(inner), Vec::new(), site, span)?;
+                self.stage(stage, reversed, arguments, span)
+            }
+            _ => self.stage("rev", receiver, Vec::new(), span),
+        }
+    }
+
+    /// `zip` or `chain`.
+    fn combine(&mut self, name: &str, left: Value<'a>, right: Value<'a>, span: Span) -> Result<Value<'a>> {
+        let shapes = [&left, &right].map(|side| self.facts.shapes.inside(side.flow.shape, Form::Iterator));
+        let of = if name == "zip" { self.facts.shapes.make(Form::Tuple(shapes.to_vec())) } else { shapes[0] };
+        let (a, b, has_effects) = match (self.plan(&left), self.plan(&right)) {
+            (Plan::Native { has_effects: true, .. }, Plan::Native { .. }) if name == "zip" => {
+                return self.stage("zip in step", left, vec![right], span);
+            }
+            (Plan::Native { item: a, has_effects: first }, Plan::Native { item: b, has_effects: second }) => {
+                (a, b, first || second)
+            }
+            _ if name == "zip" && matches!(&right.flow.link, Link::Iterator(right) if !right.can_pause()) => {
+                return refuse(
+                    span,
+                    "the second side of this `zip` cannot be differentiated; swap the sides, or `collect` it first",
+                );
+            }
+            _ => return self.stage(name, left, vec![right], span),
+        };
+        let (left, right, method) = (self.operand(&left), self.operand(&right), syn::Ident::new(name, span));
+        let (code, item) = match (&a, &b) {
+            (Item::Plain(_), Item::Plain(_)) => (code!(span=> #left.#method(#right)), Item::Plain(of)),
+            _ if name == "zip" => (code!(span=> #left.zip(#right)), Item::Pair(Rc::new([a, b]))),
+            _ => (
+                code!(span=> #left.map(__ad::Side::First).chain(#right.map(__ad::Side::Second))),
+                Item::Either(Rc::new([a, b])),
+            ),
+        };
+        Ok(self.native(code, item, has_effects, of, span))
+    }
+
+    /// Whether calling `function` may change a variable or print, as far as its text shows.
+    fn has_side_effects(&self, function: &Value<'a>) -> bool {
+        matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure))
+    }
+}

@@ -1,0 +1,122 @@
+//! Programs that the random-program tester has shrunk. Expected values are worked out by hand.
+#![allow(clippy::needless_range_loop, clippy::blocks_in_conditions, reason = "each is kept as it was found")]
+
+use ad_runtime::{Differentiable, differentiate};
+
+const U32: f32 = f32::EPSILON / 2.0;
+
+#[derive(Differentiable)]
+struct Body {
+    mass: f32,
+    spot: [f32; 2],
+    tag: usize,
+}
+
+#[derive(Differentiable)]
+struct Link(Body);
+
+fn link() -> Link {
+    Link(Body { mass: 3.0, spot: [5.0, 7.0], tag: 1 })
+}
+
+#[test]
+fn an_operand_is_read_before_a_passive_block_changes_it() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut a = 1.5;
+        x * (a * {
+            a = 3.0;
+            a
+        })
+    }
+    assert_eq!(f_grad(2.0), (9.0, 4.5));
+}
+
+#[test]
+fn a_branch_that_only_chooses_a_pointer_keeps_the_stack_in_step() {
+    #[differentiate]
+    fn f(mut v: Vec<f64>) -> f64 {
+        for i in 0..3 {
+            let part = if i > 0 { &mut v[1..] } else { &mut v[..2] };
+            part[i % 2] *= 2.0;
+        }
+        v[0] * v[1] + v[2]
+    }
+    assert_eq!(f_grad(vec![1.0, 3.0, 5.0]), (22.0, vec![12.0, 4.0, 2.0]));
+}
+
+#[test]
+fn a_literal_beside_a_field_of_unseen_type_is_f32_and_can_be_exact() {
+    #[differentiate(wrt(s))]
+    fn f(mut s: Link) -> f32 {
+        s.0.mass *= -0.5;
+        s.0.mass * s.0.spot[0]
+    }
+    assert_eq!(f_grad(link()).1.0.mass, -2.5);
+    assert_eq!(f_err(link()).absolute, 7.5 * U32);
+}
+
+#[test]
+fn an_integer_of_unseen_type_may_go_to_a_plain_method() {
+    struct Counter(usize);
+    impl Counter {
+        fn add(&mut self, amount: usize) -> usize {
+            self.0 += amount;
+            self.0
+        }
+    }
+    #[differentiate(wrt(s))]
+    fn f(s: &Link, counter: &mut Counter) -> f32 {
+        s.0.spot[counter.add(s.0.tag) % 2]
+    }
+    assert_eq!(f_grad(&link(), &mut Counter(0)).1.0.spot, [0.0, 1.0]);
+}
+
+#[test]
+fn passive_roundings_in_fields_and_casts_are_charged() {
+    #[differentiate]
+    fn in_place(x: f32, mut s: Link) -> f32 {
+        s.0.spot[0] += 1.0;
+        x.max(s.0.spot[0])
+    }
+    #[differentiate]
+    fn sine(x: f32, s: &Link) -> f32 {
+        x.max(s.0.spot[1].sin_cos().0)
+    }
+    #[differentiate]
+    fn cast(x: f32) -> f32 {
+        x.max(0.7_f64 as f32)
+    }
+    assert_eq!(in_place_err(0.0, link()).absolute, 6.0 * U32);
+    assert_eq!(sine_err(0.0, &link()).absolute, 7.0_f32.sin() * U32);
+    assert_eq!(cast_err(0.0).absolute, 0.7 * U32);
+}
+
+#[test]
+fn a_filtered_iterator_zips_with_a_range() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        x.iter().filter(|v| **v > 0.0).zip(1..3).map(|(v, k)| v * f64::from(k)).sum()
+    }
+    assert_eq!(f_grad(&[1.0, -1.0, 2.0, 4.0]), (5.0, vec![1.0, 0.0, 2.0, 0.0]));
+}
+
+#[test]
+fn a_guard_may_return() {
+    #[differentiate]
+    fn f(mut x: f64, factor: Option<f64>) -> Option<f64> {
+        match x > 0.0 {
+            true if {
+                x *= x;
+                x *= factor?;
+                x > 100.0
+            } =>
+            {
+                None
+            }
+            _ => Some(x),
+        }
+    }
+    assert_eq!(f_grad(3.0, Some(2.0)), Some((18.0, 12.0)));
+    assert_eq!(f_grad(3.0, None), None);
+}
