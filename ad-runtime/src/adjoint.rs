@@ -218,11 +218,12 @@ impl<A: Adjoint> Sequence for Vec<A> {
     #[inline(always)]
     fn reach(this: &mut Self, len: usize) -> &mut [A] {
         #[cold]
-        fn grow<A: Adjoint>(items: &mut Vec<A>, len: usize) {
+        fn grown<A: Adjoint>(mut items: Vec<A>, len: usize) -> Vec<A> {
             items.resize_with(len, A::zeroed);
+            items
         }
         if this.len() < len {
-            grow(this, len);
+            *this = grown(core::mem::take(this), len);
         }
         this
     }

@@ -6,7 +6,7 @@
 use crate::adjoint::{Adjoint, Floats, Sequence, reset};
 use crate::differentiable::Inert;
 use crate::mode::Mode;
-use crate::stack::{Saved, Stack};
+use crate::stack::Saved;
 use core::marker::PhantomData;
 
 /// The number that an annotated function gives as its answer to the compiler.
@@ -75,14 +75,16 @@ impl<K, G> Clone for Record<K, G> {
 impl<K, G> Copy for Record<K, G> {}
 
 impl<K, G> Saved for Record<K, G> {
+    const WORDS: usize = 0;
+
     #[inline(always)]
     fn unset() -> Self {
         Record(PhantomData)
     }
     #[inline(always)]
-    fn save_to(_: Self, _: &mut Stack) {}
+    fn save_to(_: Self, _: &mut [u64]) {}
     #[inline(always)]
-    fn restore_from(_: &mut Stack) -> Self {
+    fn restore_from(_: &[u64]) -> Self {
         Self::unset()
     }
 }

@@ -122,8 +122,9 @@ where
         let mut seed = R::zero_gradient(self.result);
         Floats::visit_floats(&mut seed, &mut UnitSeed { floats_before: Some(self.output) });
         self.output += 1;
-        self.mode.stack.rewind();
+        let top = self.mode.stack.top();
         (self.backward)(self.mode, &mut seed);
+        self.mode.stack.rewind_to(top);
 
         let sums = core::mem::take(&mut self.mode.sums);
         if let Some(flat) = &mut self.flat {

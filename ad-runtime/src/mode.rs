@@ -27,12 +27,12 @@ pub trait Mode {
 
     #[inline(always)]
     fn push<S: Saved>(&mut self, value: S) {
-        S::save_to(value, self.stack());
+        self.stack().push(value);
     }
 
     #[inline(always)]
     fn pop<S: Saved>(&mut self) -> S {
-        S::restore_from(self.stack())
+        self.stack().pop()
     }
 }
 

@@ -5,6 +5,7 @@
 //! exactly when the user's trait applies as well.
 
 use alloc::{boxed::Box, vec::Vec};
+use core::ops::{Range, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
 macro_rules! float_names {
     ($($name:ident)*; $($binary:ident)*; $($ternary:ident)*) => {
@@ -76,3 +77,41 @@ pointers!(&S, &mut S, Box<S>);
 pub fn slice_owner<S: SliceReceiver + ?Sized>(_receiver: &S) -> S::Owner {
     unreachable!("only the type of this call is used")
 }
+
+/// What a method such as `len` gives when it is the standard library's: nothing with a derivative.
+#[diagnostic::on_unimplemented(
+    message = "this method has a name from the standard library, but it returns `{Self}`",
+    note = "bind its receiver with `let` and write the type, so that `#[differentiate]` can see it"
+)]
+pub trait Observation {}
+
+impl Observation for bool {}
+impl Observation for usize {}
+impl Observation for core::cmp::Ordering {}
+impl Observation for Option<core::cmp::Ordering> {}
+impl Observation for core::num::FpCategory {}
+
+#[inline(always)]
+pub fn observation<O: Observation>(result: O) -> O {
+    result
+}
+
+/// A type whose `contains` and comparison methods are known to do nothing but look.
+#[diagnostic::on_unimplemented(
+    message = "an active value is given to a method of `{Self}`, which is not differentiated",
+    note = "wrap the value in `constant(..)`"
+)]
+pub trait Observer {}
+
+impl Observer for f32 {}
+impl Observer for f64 {}
+impl<O: Observer + ?Sized> Observer for &O {}
+impl<T, const N: usize> Observer for [T; N] {}
+
+macro_rules! observers {
+    ($($type:ty),*) => {$(impl<T> Observer for $type {})*};
+}
+observers!([T], Vec<T>, Range<T>, RangeInclusive<T>, RangeFrom<T>, RangeTo<T>, RangeToInclusive<T>);
+
+#[inline(always)]
+pub fn require_observer<O: Observer + ?Sized>(_receiver: &O) {}

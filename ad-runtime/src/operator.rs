@@ -5,7 +5,7 @@ use crate::call::{Backward, Lend, Pullback, Record};
 use crate::mode::Mode;
 use crate::real::{Real, pull, real, subtract, take_real};
 use crate::rules::{self, Rule};
-use crate::stack::{Saved, Stack};
+use crate::stack::Saved;
 use core::marker::PhantomData;
 use core::ops;
 
@@ -53,17 +53,19 @@ impl<Op, T: Copy> Clone for FloatRecord<Op, T> {
 impl<Op, T: Copy> Copy for FloatRecord<Op, T> {}
 
 impl<Op, T: Real> Saved for FloatRecord<Op, T> {
+    const WORDS: usize = 3 * T::WORDS;
+
     #[inline(always)]
     fn unset() -> Self {
         Self::new([T::unset(); 2], T::unset())
     }
     #[inline(always)]
-    fn save_to(this: Self, stack: &mut Stack) {
-        Saved::save_to((this.operands[0], (this.operands[1], this.result)), stack);
+    fn save_to(this: Self, words: &mut [u64]) {
+        Saved::save_to((this.operands[0], (this.operands[1], this.result)), words);
     }
     #[inline(always)]
-    fn restore_from(stack: &mut Stack) -> Self {
-        let (left, (right, result)) = Saved::restore_from(stack);
+    fn restore_from(words: &[u64]) -> Self {
+        let (left, (right, result)) = Saved::restore_from(words);
         Self::new([left, right], result)
     }
 }
@@ -189,17 +191,19 @@ negation! {
 pub struct Unary<P>(P);
 
 impl<P: Saved> Saved for Unary<P> {
+    const WORDS: usize = P::WORDS;
+
     #[inline(always)]
     fn unset() -> Self {
         Self(P::unset())
     }
     #[inline(always)]
-    fn save_to(this: Self, stack: &mut Stack) {
-        P::save_to(this.0, stack);
+    fn save_to(this: Self, words: &mut [u64]) {
+        P::save_to(this.0, words);
     }
     #[inline(always)]
-    fn restore_from(stack: &mut Stack) -> Self {
-        Self(P::restore_from(stack))
+    fn restore_from(words: &[u64]) -> Self {
+        Self(P::restore_from(words))
     }
 }
 

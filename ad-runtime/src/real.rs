@@ -210,21 +210,3 @@ pub fn pull_cast<A: CastAdjoint, T: Real>(target: &mut A, adjoint: T) {
 pub fn cast_charge<S: CastSource, T: Real>(source: S, result: T) -> T {
     if S::cast_rounds(source, result) { result } else { real_of(0.0) }
 }
-
-/// What a method such as `len` gives when it is the standard library's: nothing with a derivative.
-#[diagnostic::on_unimplemented(
-    message = "this method has a name from the standard library, but it returns `{Self}`",
-    note = "bind its receiver with `let` and write the type, so that `#[differentiate]` can see it"
-)]
-pub trait Observation {}
-
-impl Observation for bool {}
-impl Observation for usize {}
-impl Observation for core::cmp::Ordering {}
-impl Observation for Option<core::cmp::Ordering> {}
-impl Observation for core::num::FpCategory {}
-
-#[inline(always)]
-pub fn observation<O: Observation>(result: O) -> O {
-    result
-}

@@ -6,46 +6,65 @@ use core::any::Any;
 /// A stack of machine words. Reading does not destroy them, so it can be swept more than once.
 #[derive(Default)]
 pub struct Stack {
+    /// Longer than what has been pushed, so that a whole frame takes one check for room.
     words: Vec<u64>,
-    /// How many words, from the top, have been read.
-    read: usize,
+    top: usize,
     /// Whole values, which only the rules that users supply need.
     stashed: Vec<Box<dyn Any>>,
 }
 
 impl Stack {
     #[inline(always)]
-    pub fn push_word(&mut self, word: u64) {
-        self.words.push(word);
+    pub fn push<S: Saved>(&mut self, value: S) {
+        let end = self.top + S::WORDS;
+        if end > self.words.len() {
+            self.words = lengthened(core::mem::take(&mut self.words), end);
+        }
+        S::save_to(value, &mut self.words[self.top..end]);
+        self.top = end;
     }
 
     #[inline(always)]
-    pub fn pop_word(&mut self) -> u64 {
-        self.read += 1;
-        self.words[self.words.len() - self.read]
+    pub fn pop<S: Saved>(&mut self) -> S {
+        self.top -= S::WORDS;
+        S::restore_from(&self.words[self.top..][..S::WORDS])
     }
 
     pub fn stash<T: Any>(&mut self, value: T) {
-        usize::save_to(self.stashed.len(), self);
+        self.push(self.stashed.len());
         self.stashed.push(Box::new(value));
     }
 
     pub fn unstash<T: Any + Clone>(&mut self) -> T {
-        let position = usize::restore_from(self);
+        let position: usize = self.pop();
         self.stashed[position].downcast_ref::<T>().expect("the sweeps agree on what is stashed").clone()
     }
 
-    pub(crate) fn rewind(&mut self) {
-        self.read = 0;
+    pub(crate) fn top(&self) -> usize {
+        self.top
     }
+
+    pub(crate) fn rewind_to(&mut self, top: usize) {
+        self.top = top;
+    }
+}
+
+/// By value, so that the stack's address is not taken and its fields can stay in registers.
+#[cold]
+fn lengthened(mut words: Vec<u64>, len: usize) -> Vec<u64> {
+    // The capacity doubles, but memory is touched only a little ahead of its use.
+    words.resize(len + len.clamp(32, 2048), 0);
+    words
 }
 
 /// A value that can wait on the [`Stack`].
 pub trait Saved: Copy {
+    const WORDS: usize;
+
     /// What a variable holds before the forward sweep sets it.
     fn unset() -> Self;
-    fn save_to(this: Self, stack: &mut Stack);
-    fn restore_from(stack: &mut Stack) -> Self;
+    fn save_to(this: Self, words: &mut [u64]);
+    fn restore_from(words: &[u64]) -> Self;
 }
 
 #[inline(always)]
@@ -56,17 +75,19 @@ pub fn unset<S: Saved>() -> S {
 macro_rules! words {
     ($($type:ty: $encode:expr, $decode:expr;)*) => {$(
         impl Saved for $type {
+            const WORDS: usize = 1;
+
             #[inline(always)]
             fn unset() -> Self {
                 Self::default()
             }
             #[inline(always)]
-            fn save_to(this: Self, stack: &mut Stack) {
-                stack.push_word($encode(this));
+            fn save_to(this: Self, words: &mut [u64]) {
+                words[0] = $encode(this);
             }
             #[inline(always)]
-            fn restore_from(stack: &mut Stack) -> Self {
-                $decode(stack.pop_word())
+            fn restore_from(words: &[u64]) -> Self {
+                $decode(words[0])
             }
         }
     )*};
@@ -79,27 +100,30 @@ words! {
 }
 
 impl Saved for () {
+    const WORDS: usize = 0;
+
     #[inline(always)]
     fn unset() {}
     #[inline(always)]
-    fn save_to((): (), _: &mut Stack) {}
+    fn save_to((): (), _: &mut [u64]) {}
     #[inline(always)]
-    fn restore_from(_: &mut Stack) {}
+    fn restore_from(_: &[u64]) {}
 }
 
 impl<A: Saved, B: Saved> Saved for (A, B) {
+    const WORDS: usize = A::WORDS + B::WORDS;
+
     #[inline(always)]
     fn unset() -> Self {
         (A::unset(), B::unset())
     }
     #[inline(always)]
-    fn save_to((a, b): Self, stack: &mut Stack) {
-        A::save_to(a, stack);
-        B::save_to(b, stack);
+    fn save_to((a, b): Self, words: &mut [u64]) {
+        A::save_to(a, words);
+        B::save_to(b, &mut words[A::WORDS..]);
     }
     #[inline(always)]
-    fn restore_from(stack: &mut Stack) -> Self {
-        let b = B::restore_from(stack);
-        (A::restore_from(stack), b)
+    fn restore_from(words: &[u64]) -> Self {
+        (A::restore_from(words), B::restore_from(&words[A::WORDS..]))
     }
 }

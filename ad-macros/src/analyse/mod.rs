@@ -42,12 +42,21 @@ pub fn plan(program: &Program) -> Result<Plan> {
     let mut live = vec![0; program.levels.len()];
     let outputs = program.parameters.iter().filter(|parameter| parameter.output).map(|parameter| parameter.slot);
     outputs.chain([program.result]).for_each(|slot| live[slot.0] = 1);
+    let may_alias = |to: &Place, live: &mut [u64]| {
+        live[to.root.0] |= u64::from(!to.steps.is_empty() && program.levels[to.root.0] == Level::Active);
+    };
     // A callee's backward sweep always runs, since it has to take its values off the stack.
     walk(&program.body, &mut |statement| match &statement.kind {
         Kind::Call(call) => {
             call.arguments.iter().flat_map(|argument| &argument.place).for_each(|place| live[place.root.0] = 1)
         }
         Kind::Permute(place, crate::ir::Order::Sorted) => live[place.root.0] = 1,
+        // What looks unused may be a `&mut` or a guard from untransformed code. Its adjoint has no
+        // type then, which rustc only reports if there is one.
+        Kind::Apply(Apply { result: to, .. }) | Kind::Assign { to, .. } | Kind::Fill { to, .. } => {
+            may_alias(to, &mut live)
+        }
+        Kind::Swap(a, b) => [a, b].into_iter().for_each(|to| may_alias(to, &mut live)),
         _ => {}
     });
     spread(&mut live, edges.iter().map(|&(from, to)| (to, from)));

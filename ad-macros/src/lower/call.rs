@@ -196,7 +196,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             ("__ad" | "FromResidual", ..) => return self.observe(arguments, shape, span, written),
             ("Vec", "new" | "with_capacity", _) => drop(self.facts.shapes.inside(shape, Form::Sequence)),
-            (owner, "new", _) if FOREIGN.contains(&owner) => self.unify(shape, Shape::FOREIGN),
+            (owner, "new" | "from" | "default", _) if FOREIGN.contains(&owner) => self.unify(shape, Shape::FOREIGN),
             _ => {}
         }
         let is_followed = arguments.iter().any(|argument| !self.is_plain(&argument.flow));

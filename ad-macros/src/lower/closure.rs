@@ -100,6 +100,18 @@ impl<'a> Lowerer<'a, '_> {
         Ok(self.bindings.len() > first)
     }
 
+    /// Passing a closure by value may copy it, and with it the state that it took by `move`.
+    pub(super) fn check_closure_copy(&mut self, value: &Value<'a>) {
+        if matches!(&value.flow.link, Link::Closure(closure) if closure.has_copies && super::effects::has_side_effects(self, closure))
+            && self.frame.library_call.is_none()
+        {
+            self.report(Error::new(
+                value.span,
+                "a `move` closure that changes its captures cannot be passed by value here; write `&mut` before it",
+            ));
+        }
+    }
+
     /// Whether the closure takes nothing. If it is passive too, it has no reason to be inlined.
     pub(super) fn is_generator(&self, value: &Value<'a>) -> bool {
         matches!(&value.flow.link, Link::Closure(closure) if closure.syntax.inputs.is_empty() && closure.syntax.capture.is_some())

@@ -198,9 +198,15 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let (name, is_seen) = (call.method.to_string(), !self.facts.shapes.is_unknown(receiver.flow.shape));
         let is_count = matches!(name.as_str(), "len" | "capacity");
-        let values = self.receiver_and_arguments(receiver, call)?;
+        let mut values = self.receiver_and_arguments(receiver, call)?;
         if !is_seen && !values.iter().any(|value| self.is_active(value)) {
             return self.host(values, "", shape, span, written(call, span));
+        }
+        if !is_seen && !self.is_active(&values[0]) {
+            // A method of the user's could put its active argument aside.
+            values[0] = self.settle_code(values[0].clone())?;
+            let receiver = self.operand(&values[0]);
+            self.run(span, code!(span=> __ad::require_observer(&#receiver);));
         }
         if is_seen {
             let known = if is_count || name.starts_with("is_") { Shape::DISCRETE } else { shape };

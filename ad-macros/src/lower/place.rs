@@ -127,6 +127,7 @@ impl<'a> Lowerer<'a, '_> {
     /// The flow of a part of a value. Through a pointer, the part can be written.
     pub(super) fn project(&mut self, whole: &Flow<'a>, step: Step, shape: Shape, span: Span) -> Result<Flow<'a>> {
         let link = match &whole.link {
+            _ if matches!(self.form(whole.shape), Form::Foreign) && !matches!(whole.link, Link::Lost) => Link::None,
             // Only a passive value can have been taken for a float by mistake without an error.
             _ if self.facts.shapes.is_real(whole.shape) && self.level(whole) < Level::Active => Link::None,
             Link::At(place, Hold::Borrowed) => Link::At(place.then(step), Hold::Changing),

@@ -110,6 +110,8 @@ impl<'a> Lowerer<'a, '_> {
             return false;
         }
         self.doubts += usize::from(!seen && level == Level::Active);
+        // The variable may be a `&mut` or a guard from untransformed code, which only rustc can tell.
+        self.reach.checks |= level == Level::Active && !to.steps.is_empty();
         self.raise(to.root, level);
         true
     }

@@ -13,8 +13,13 @@ fn repeated_option(x: f64, y: f64) -> f64 {
 }
 
 #[differentiate(derivative = f64::cos)]
-fn custom_rule(x: f64) -> f64 {
-    x.sin()
+fn derivative_of_a_pair(x: f64) -> (f64, f64) {
+    x.sin_cos()
+}
+
+#[differentiate(pullback = f64::max)]
+fn rule_with_an_output(x: f64, out: &mut f64) {
+    *out = x;
 }
 
 #[differentiate(wrt(z, x, x, n))]

@@ -33,9 +33,9 @@ fn async_closure(x: f64) -> f64 {
 }
 
 #[differentiate]
-fn jump_in_a_guard(x: f64, n: u8) -> f64 {
+fn guard_that_can_run_twice(mut x: f64, n: (u8, u8)) -> f64 {
     match n {
-        0 if x > 0.0 || return x => x * x,
+        (0, _) | (_, 0) if { x *= x; x > 1.0 } => x,
         _ => -x,
     }
 }
