@@ -46,6 +46,8 @@ fn a_loop_makes_a_variable_active_from_its_first_iteration() {
 fn only_what_a_partial_reads_is_kept() {
     let kept = |source| compile(source).unwrap().plan.needs.iter().filter(|need| **need == Need::Always).count();
     assert_eq!(kept("fn f(x: f64, y: f64) -> f64 { x + y - 3.0 * x }"), 0);
+    // The two floats, the index and the count of the loop.
+    assert_eq!(kept("fn f(x: &[f64]) -> f64 { let mut s = 0.0; for i in 1..3 { s += x[i] * x[i - 1]; } s }"), 4);
     assert_eq!(kept("fn f(x: f64, y: f64) -> f64 { let _unused = x.sin(); (x * y).exp() }"), 3);
 }
 

@@ -42,6 +42,10 @@ pub fn label(label: Label) -> syn::Lifetime {
 pub fn number(number: &Number) -> TokenStream {
     match number {
         Number::Kept(kept) => register(*kept).into_token_stream(),
+        Number::Offset(kept, offset) => {
+            let name = register(*kept);
+            quote!(#name #offset)
+        }
         Number::Literal(code) => code.clone(),
     }
 }

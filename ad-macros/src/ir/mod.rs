@@ -39,6 +39,8 @@ pub enum Level {
 #[derive(Clone, Debug)]
 pub enum Number {
     Kept(Register),
+    /// A register, followed by `+ literal` or `- literal`.
+    Offset(Register, Code),
     Literal(Code),
 }
 
@@ -251,7 +253,7 @@ impl Place {
 impl Number {
     pub fn register(&self) -> Option<Register> {
         match self {
-            Self::Kept(register) => Some(*register),
+            Self::Kept(register) | Self::Offset(register, _) => Some(*register),
             Self::Literal(_) => None,
         }
     }

@@ -48,7 +48,7 @@ fn place(place: &Place) -> String {
     let step = |step: &Step| match step {
         Step::Field(name) => format!(".{name}"),
         Step::Item(Number::Literal(index)) => format!("[{index}]"),
-        Step::Item(Number::Kept(_)) => "[i]".to_owned(),
+        Step::Item(_) => "[i]".to_owned(),
         Step::Window(_) => "[i..j]".to_owned(),
         Step::Elements(_) => "[..]".to_owned(),
         Step::Payload => "?".to_owned(),

@@ -162,6 +162,7 @@ impl<'a> Lowerer<'a, '_> {
         let result = Place::whole(self.new_slot(Shape::REAL, None));
         self.raise(result.root, level);
         let value = self.keep(span, code!(span=> __ad::real(&#name)));
+        self.slots[result.root.0].kept = value.register();
         self.push(span, Kind::Apply(Apply { operation, operands, result: result.clone(), value, rounds, level }));
         Ok(Value::fixed(code!(span=> #name), Flow { shape: Shape::REAL, link: Link::At(result, Hold::Frozen) }, span))
     }
@@ -182,6 +183,7 @@ impl<'a> Lowerer<'a, '_> {
         let (mut codes, mut operands) = (Vec::new(), Vec::new());
         for (by, value) in values.into_iter().enumerate() {
             let (is_literal, span) = (literal(&value).is_some(), value.span);
+            let kept = self.kept_float(&value);
             let value = self.float_operand(value)?;
             let code = self.operand(&value);
             let moves = !matches!(operation.partial(by), Partial::Zero);
@@ -191,7 +193,7 @@ impl<'a> Lowerer<'a, '_> {
                 (_, POWI, 1) => {
                     self.keep(span, code!(span=> { let exponent: ::core::primitive::i32 = #code; exponent }))
                 }
-                _ => self.keep(span, code!(span=> __ad::real(&#code))),
+                _ => kept.unwrap_or_else(|| self.keep(span, code!(span=> __ad::real(&#code)))),
             };
             if source.is_none() && moves && !is_literal && level == Level::Active {
                 // It may be a value of the user's own type, with an operator or method of this name.

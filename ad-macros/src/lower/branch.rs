@@ -165,7 +165,7 @@ impl<'a> Lowerer<'a, '_> {
             let is_literals = matches!(pattern, Pat::Or(or) if or.cases.iter().all(|case| matches!(case, Pat::Lit(_) | Pat::Path(_))));
             let can_run_twice = crate::syntax::tokens::has_alternatives(&code) && !is_literals;
             if has_effects && can_run_twice {
-                let message = "a guard that calls or changes active values after a pattern with `|`, \
+                let message = "a guard that calls or changes active values after a pattern with `|` \
                                cannot be differentiated; move it into an `if` in the arm";
                 return refuse(self.anchor(condition), message);
             } else if kept {

@@ -35,6 +35,7 @@ mod names;
 mod pattern;
 mod place;
 mod prepare;
+mod reuse;
 mod scope;
 mod sequence;
 mod shape;
@@ -104,6 +105,8 @@ struct SlotInfo {
     escaped: Option<(Span, &'static str)>,
     /// Whether untransformed code has borrowed it.
     exposed: bool,
+    /// The register with its value, if it is a float that never changes.
+    kept: Option<Register>,
     /// The function that made its first value, which hints at a type that was not written.
     origin: Option<syn::Path>,
 }

@@ -251,6 +251,9 @@ impl<'a> Lowerer<'a, '_> {
             let id = self.bind_holder(name, flow.shape, assignable);
             self.receive_in_variable(id, &flow, span)?;
         }
+        if !assignable {
+            self.keep_variable(self.bindings.len() - 1, span);
+        }
         Ok(())
     }
 

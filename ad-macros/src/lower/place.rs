@@ -184,6 +184,7 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(Value::pending(code!(span=> #whole[#at]), flow, span));
         }
         let literal = matches!(position.text, Text::Source(Expr::Lit(_), _));
+        let kept = self.kept_index(&position);
         let position = self.settle(position)?;
         let (whole, at) = (self.operand(&base), self.operand(&position));
         let items = self.items(&base);
@@ -193,7 +194,7 @@ impl<'a> Lowerer<'a, '_> {
         } else {
             let number = match self.form(base.flow.shape) {
                 Form::Sequence(_) if literal => Number::Literal(at.clone()),
-                Form::Sequence(_) => self.keep(span, at.clone()),
+                Form::Sequence(_) => kept.unwrap_or_else(|| self.keep(span, at.clone())),
                 _ => self.keep(span, code!(span=> __ad::position(&#whole, &#at))),
             };
             (Step::Item(number), code!(span=> #whole[#at]))

@@ -18,6 +18,8 @@ pub struct Binding<'a> {
     /// Its name in the generated code, if that is not the user's.
     pub renamed: Option<Ident>,
     pub meaning: Meaning<'a>,
+    /// The register with its value, if it is a passive number that never changes.
+    pub kept: Option<crate::ir::Register>,
 }
 
 #[derive(Clone)]
@@ -96,7 +98,7 @@ impl<'a> Lowerer<'a, '_> {
         let renamed = self.new_name(ident, key).filter(|_| is_variable);
         let id = self.bindings.len();
         self.frame.env.scope.names.borrow_mut().entry(name_of(ident)).or_default().push(id);
-        self.bindings.push(Binding { ident: ident.clone(), key, renamed, meaning });
+        self.bindings.push(Binding { ident: ident.clone(), key, renamed, meaning, kept: None });
         id
     }
 

@@ -31,6 +31,7 @@ impl<'a> Lowerer<'a, '_> {
             linked: Vec::new(),
             escaped: None,
             exposed: false,
+            kept: None,
             origin: None,
         });
         self.slot_of.extend(key.map(|key| (key, slot)));
