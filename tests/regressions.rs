@@ -1,4 +1,4 @@
-//! Programs that the random-program tester has shrunk. Expected values are worked out by hand.
+//! Programs that the random-program tester has shrunk. Expected values are closed forms.
 #![allow(clippy::needless_range_loop, clippy::blocks_in_conditions, reason = "each is kept as it was found")]
 
 use ad_runtime::{Differentiable, differentiate};
@@ -119,4 +119,25 @@ fn a_guard_may_return() {
     }
     assert_eq!(f_grad(3.0, Some(2.0)), Some((18.0, 12.0)));
     assert_eq!(f_grad(3.0, None), None);
+}
+
+#[test]
+fn passive_roundings_survive_a_sort_and_a_filter() {
+    #[differentiate]
+    fn sorted(out: &mut [f32]) {
+        out[0] += 4.0;
+        out.sort_by(f32::total_cmp);
+    }
+    #[differentiate]
+    fn filtered(x: f32) -> f32 {
+        let mut a = [8.0_f32];
+        let kept = (1..2).filter(|_| {
+            a[0] -= 1.0;
+            true
+        });
+        kept.fold(x, |best, _| best).max(a[0])
+    }
+    let errors: Vec<f32> = sorted_err(&mut [1.0, 2.0]).iter().map(|estimate| estimate.absolute).collect();
+    assert_eq!(errors, [0.0, 5.0 * U32]);
+    assert_eq!(filtered_err(0.0).absolute, 7.0 * U32);
 }

@@ -14,7 +14,7 @@ use crate::stack::Saved;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is used as a float here, but it is not `f32` or `f64`",
     label = "taken for a float",
-    note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
+    note = "if it is passive, wrap the float that comes of it in `constant(..)`; otherwise derive `Differentiable` for its type, and write that type in a `let`"
 )]
 pub trait Real:
     Copy
@@ -38,7 +38,7 @@ pub trait Real:
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is used as a float here, but it is not `f32` or `f64`",
     label = "taken for a float",
-    note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
+    note = "if it is passive, wrap the float that comes of it in `constant(..)`; otherwise derive `Differentiable` for its type, and write that type in a `let`"
 )]
 pub trait Holds<T> {
     fn held(this: &Self) -> T;
@@ -140,7 +140,7 @@ pub fn require_real<H: IsReal + ?Sized>(_holder: &H) {}
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is used as a float here, but it is not `f32` or `f64`",
     label = "taken for a float",
-    note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
+    note = "if it is passive, wrap the float that comes of it in `constant(..)`; otherwise derive `Differentiable` for its type, and write that type in a `let`"
 )]
 pub trait IsReal {}
 

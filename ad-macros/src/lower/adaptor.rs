@@ -76,7 +76,9 @@ impl<'a> Lowerer<'a, '_> {
             };
         };
         let (code, is_plain) = (self.operand(&receiver), matches!(item, Item::Plain(_)));
-        let tests_passively = |this: &mut Self, test: &Value<'a>| is_plain && this.for_host(test.clone(), "").is_ok();
+        let tests_passively = |this: &mut Self, test: &Value<'a>| {
+            is_plain && !this.has_side_effects(test) && this.for_host(test.clone(), "").is_ok()
+        };
         match (name, arguments.as_slice()) {
             ("map", [function]) => {
                 let (function, of) = (self.callable(function.clone()), self.facts.shapes.at(Key { role: 2, ..site }));

@@ -410,7 +410,7 @@ impl<'a> Lowerer<'a, '_> {
     fn sort(&mut self, call: &'a ExprMethodCall, value: Value<'a>, span: Span) -> Result<Value<'a>> {
         let (item, compare) =
             (self.shape_of_item(value.flow.shape), call.args.first().filter(|_| call.args.len() == 1));
-        let (Some(compare), true) = (compare, self.is_active(&value)) else {
+        let (Some(compare), true) = (compare, self.level(&value.flow) > Level::Exact) else {
             return self.other_method(call, value, Shape::DISCRETE, Use::Discard, span);
         };
         if call.method != "sort_by" && !self.facts.shapes.is_real(item) {
