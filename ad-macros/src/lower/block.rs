@@ -1,15 +1,15 @@
 //! Blocks and their statements.
 
+use super::Lowerer;
 use super::control::{Target, TargetKind};
 use super::expr::unwrapped;
 use super::pattern::{contents, split_type};
 use super::place::Access;
 use super::scope::Meaning;
 use super::value::{Flow, Link, Text, Use, Value};
-use super::{Lowerer, refuse};
 use crate::ir::{Arm, Branch, Form, Kind, Place};
 use crate::syntax::options::Options;
-use crate::syntax::tokens::{any_ident, variables};
+use crate::syntax::tokens::variables;
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -168,16 +168,6 @@ impl<'a> Lowerer<'a, '_> {
 
     fn item(&mut self, item: &'a Item, siblings: &[&'a Item]) -> Result<()> {
         let span = item.span();
-        let has_state = match item {
-            Item::Static(item) => {
-                !matches!(item.mutability, syn::StaticMutability::None) || !self.function.floats().is_builtin(&item.ty)
-            }
-            Item::Macro(item) => item.ident.is_none() && any_ident(item.mac.tokens.clone(), &|name| name == "static"),
-            _ => false,
-        };
-        if has_state {
-            return refuse(span, super::macros::STATIC_IN_BODY);
-        }
         if let Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) = item {
             self.bind(
                 &super::macros::binding_name(name),

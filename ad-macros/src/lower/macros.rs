@@ -4,14 +4,11 @@ use super::shape::Shape;
 use super::value::{Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::Code;
-use crate::syntax::tokens::{any_ident, variables};
+use crate::syntax::tokens::variables;
 use proc_macro2::{Ident, Span};
 use quote::{ToTokens, format_ident, quote};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Macro, Result, Token};
-
-pub const STATIC_IN_BODY: &str =
-    "the generated code would get a `static` of its own, with another state; move this out of the function";
 
 const CHECKING: &[&str] = &["assert", "assert_eq", "assert_ne", "debug_assert", "debug_assert_eq", "debug_assert_ne"];
 const PRINTING: &[&str] = &["print", "println", "eprint", "eprintln"];
@@ -101,12 +98,6 @@ impl<'a> Lowerer<'a, '_> {
         let is_local = path.get_ident().is_some_and(|name| self.find(&binding_name(name)).is_some());
         let name = std_name(invocation).filter(|_| !is_local).unwrap_or_default();
         let is_std = !name.is_empty();
-        if name == "thread_local"
-            || any_ident(invocation.tokens.clone(), &|word| word == "static") && name == "lazy_static"
-        {
-            self.report(syn::Error::new(span, STATIC_IN_BODY));
-            return Ok(Value::unit(span));
-        }
         if name == "vec" {
             let build = |items: Code| std_macro(span, code!(span=> #path![#items]));
             return match self.bracketed(invocation)? {

@@ -198,7 +198,8 @@ pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &m
             facts.changed = true;
         }
         if !std::mem::take(&mut facts.changed) || over_limit {
-            return combine(errors).map(|()| Lowered { program, doubts });
+            let statics = prepare::stateful_statics(&body, function.floats());
+            return combine(statics.into_iter().chain(errors).collect()).map(|()| Lowered { program, doubts });
         }
     }
     let message =

@@ -1,16 +1,43 @@
-//! Removes what `#[cfg]` disables from a body, so that lowering sees the code that rustc compiles.
+//! Gets a body ready to be copied into a kernel: removes what `#[cfg]` disables, and finds the
+//! statics whose copies would go their own way.
 
 use crate::query::Oracle;
 use crate::syntax::function::Function;
+use crate::syntax::types::Floats;
+use proc_macro2::Span;
+use quote::ToTokens;
 use syn::punctuated::Punctuated;
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Block, Expr, Stmt};
+use syn::{Attribute, Block, Error, Expr, Stmt};
 
 /// `None` until every predicate is answered: disabled code may name things that do not exist.
 pub fn body(function: &Function, oracle: &mut Oracle) -> Option<Block> {
     let (mut body, mut configure) = (function.body.clone(), Configure { oracle, is_decided: true });
     configure.visit_block_mut(&mut body);
     configure.is_decided.then_some(body)
+}
+
+pub fn stateful_statics(body: &Block, floats: Floats) -> Vec<Error> {
+    struct Search<'f>(Floats<'f>, Vec<Span>);
+    impl Visit<'_> for Search<'_> {
+        fn visit_item_static(&mut self, item: &syn::ItemStatic) {
+            let is_data =
+                self.0.is_builtin(&item.ty) || self.0.referent(&item.ty).to_token_stream().to_string() == "str";
+            if !is_data || !matches!(item.mutability, syn::StaticMutability::None) {
+                self.1.push(item.static_token.span);
+            }
+        }
+        fn visit_macro(&mut self, invocation: &syn::Macro) {
+            let name = invocation.path.segments.last().map(|last| &last.ident);
+            self.1.extend(name.filter(|name| *name == "thread_local" || *name == "lazy_static").map(syn::Ident::span));
+        }
+    }
+    let mut search = Search(floats, Vec::new());
+    search.visit_block(body);
+    let message =
+        "the generated code would get a `static` of its own, with another state; move this out of the function";
+    search.1.into_iter().map(|span| Error::new(span, message)).collect()
 }
 
 struct Configure<'o> {

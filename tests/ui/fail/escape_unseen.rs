@@ -46,4 +46,14 @@ fn copied_state(mut x: f64) -> f64 {
     double() + copy()
 }
 
+#[differentiate]
+fn state_in_a_nested_function(x: f64) -> f64 {
+    static NAME: &str = "allowed";
+    fn next() -> usize {
+        static COUNT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+        COUNT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
+    }
+    x * (next() + NAME.len()) as f64
+}
+
 fn main() {}
