@@ -141,3 +141,29 @@ fn passive_roundings_survive_a_sort_and_a_filter() {
     assert_eq!(errors, [0.0, 5.0 * U32]);
     assert_eq!(filtered_err(0.0).absolute, 7.0 * U32);
 }
+
+#[test]
+fn a_mutable_sub_slice_can_be_iterated() {
+    #[differentiate]
+    fn f(mut v: Vec<f64>, other: Vec<f64>) -> f64 {
+        if other.len() > 5 {
+            v = other;
+        }
+        let (_, tail) = v.split_at_mut(1);
+        tail[0] += tail.iter().product::<f64>();
+        v[1]
+    }
+    assert_eq!(f_grad(vec![1.0, 2.0, 3.0], vec![]), (8.0, (vec![0.0, 4.0, 2.0], vec![])));
+}
+
+#[test]
+fn a_borrow_outlives_the_reference_that_it_came_through() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut rest = x;
+        let head = &rest[..1];
+        rest = &x[1..];
+        head[0] * head[0] + rest[0]
+    }
+    assert_eq!(f_grad(&[3.0, 5.0]), (14.0, vec![6.0, 1.0]));
+}

@@ -52,6 +52,13 @@ fn only_what_a_partial_reads_is_kept() {
 }
 
 #[test]
+fn borrowing_a_mutable_vec_does_not_copy_it() {
+    let text = printed("fn f(mut v: Vec<f64>) -> f64 { v[0] *= 2.0; let r = &v; r[1] }");
+    let copies = text.lines().filter(|line| line.contains("= v") && !line.contains('[')).count();
+    assert_eq!(copies, 1, "only the parameter is copied:\n{text}");
+}
+
+#[test]
 fn long_chains_are_not_nesting() {
     with_large_stack(|| {
         let sum = printed(&format!("fn f(x: f64) -> f64 {{ x{} }}", " + x".repeat(2000)));

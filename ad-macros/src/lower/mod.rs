@@ -105,6 +105,8 @@ struct SlotInfo {
     escaped: Option<(Span, &'static str)>,
     /// Whether untransformed code has borrowed it.
     exposed: bool,
+    /// Whether the next write is the one that initialises its variable.
+    awaits_first_value: bool,
     /// The register with its value, if it is a float that never changes.
     kept: Option<Register>,
     /// The function that made its first value, which hints at a type that was not written.

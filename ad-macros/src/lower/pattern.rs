@@ -248,8 +248,10 @@ impl<'a> Lowerer<'a, '_> {
         } else if matches!(flow.link, Link::Lost) || (!assignable && self.is_steady(&flow)) {
             self.bind_variable(name, flow, false);
         } else {
-            let id = self.bind_holder(name, flow.shape, assignable);
+            let (slot, id) = (self.slots.len(), self.bind_holder(name, flow.shape, assignable));
+            self.slots[slot].awaits_first_value = true;
             self.receive_in_variable(id, &flow, span)?;
+            self.slots[slot].awaits_first_value = false;
         }
         if !assignable {
             self.keep_variable(self.bindings.len() - 1, span);

@@ -181,6 +181,7 @@ impl<'a> Lowerer<'a, '_> {
         mutable: bool,
         span: Span,
     ) -> Result<Value<'a>> {
+        let value = &if value.flow.has_pointers() { self.read_through(value.clone()) } else { value.clone() };
         let flow = self.reference_to(value, mutable).flow;
         let (borrowed, code) = (value.clone().with_flow(flow), self.operand(value));
         let cut = match (name.trim_end_matches("_mut"), arguments) {

@@ -31,6 +31,7 @@ impl<'a> Lowerer<'a, '_> {
             linked: Vec::new(),
             escaped: None,
             exposed: false,
+            awaits_first_value: false,
             kept: None,
             origin: None,
         });
@@ -71,7 +72,8 @@ impl<'a> Lowerer<'a, '_> {
             if self.slots[slot.0].level > Level::Exact {
                 self.reach.slot = self.reach.slot.min(slot.0);
             }
-            if let Some(key) = self.slots[slot.0].key.filter(|_| !self.facts.shapes.is_real(shape)) {
+            let info = &self.slots[slot.0];
+            if let Some(key) = info.key.filter(|_| !info.awaits_first_value && !self.facts.shapes.is_real(shape)) {
                 self.facts.changed |= self.facts.restructured.insert(key);
             }
         }
