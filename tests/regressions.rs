@@ -167,3 +167,16 @@ fn a_borrow_outlives_the_reference_that_it_came_through() {
     }
     assert_eq!(f_grad(&[3.0, 5.0]), (14.0, vec![6.0, 1.0]));
 }
+
+#[test]
+fn a_mutable_slice_can_be_shared_twice_in_one_call() {
+    #[differentiate]
+    fn weighted(a: &[f64], b: &[f64], weight: f64) -> f64 {
+        a[0] * b[1] * weight
+    }
+    #[differentiate(wrt(v))]
+    fn f(v: &mut [f64]) -> f64 {
+        weighted(v, v, 2.0 * v[0])
+    }
+    assert_eq!(f_grad(&mut [3.0, 5.0]), (90.0, vec![60.0, 18.0]));
+}

@@ -296,7 +296,11 @@ impl<'a> Lowerer<'a, '_> {
             let (statements, value) = self.aside(|this| this.expr(expr, Use::Value));
             if !statements.is_empty() {
                 for earlier in &mut values[settled..] {
-                    *earlier = self.settle(earlier.clone())?;
+                    // A `&mut` that is never reassigned can wait, and may yet coerce to a shared reference.
+                    let can_wait = matches!((&earlier.text, &earlier.flow.link), (Text::Place(_), Link::Pointer(place)) if place.choice.is_none());
+                    if !can_wait {
+                        *earlier = self.settle(earlier.clone())?;
+                    }
                 }
                 settled = values.len();
             }
