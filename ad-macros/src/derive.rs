@@ -4,7 +4,7 @@ use crate::emit::{field_key, quiet};
 use crate::expand::unique_id;
 use crate::query::{Fields, answering_macro};
 use crate::syntax::options::Options;
-use crate::syntax::tokens::{any_ident, name_of};
+use crate::syntax::tokens::{any_ident, member_name};
 use crate::syntax::types::{Floats, without_lifetimes};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
@@ -32,13 +32,6 @@ fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let (answer, quiet) =
         (answering_macro(&input.ident, &input.vis, unique_id(&input.ident, input), &Fields(fields)), quiet());
     Ok(quote!(#answer #quiet const _: () = { use #runtime::__private as __ad; use __ad::Otherwise as _; #impls };))
-}
-
-fn member_name(member: &Member) -> String {
-    match member {
-        Member::Named(name) => name_of(name),
-        Member::Unnamed(index) => index.index.to_string(),
-    }
 }
 
 fn passive(input: &DeriveInput) -> TokenStream {

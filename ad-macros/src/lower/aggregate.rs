@@ -1,11 +1,11 @@
 //! Expressions that build tuples, arrays, `Vec`s and structs.
 
-use super::place::member_name;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::{Code, Kind, Level, Number, Place, Step};
 use crate::query::Answer;
+use crate::syntax::tokens::member_name;
 use proc_macro2::{Literal, Span};
 use quote::{ToTokens, quote};
 use syn::{Path, Result};

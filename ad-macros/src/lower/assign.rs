@@ -2,11 +2,12 @@
 
 use super::arithmetic::operation_of;
 use super::expr::unwrapped;
-use super::place::{Access, member_name};
+use super::place::Access;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Text, Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::{Code, Kind, Level, Number, Step};
+use crate::syntax::tokens::member_name;
 use proc_macro2::{Literal, Span};
 use quote::{ToTokens, quote};
 use syn::punctuated::Punctuated;

@@ -53,10 +53,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn closure(&mut self, expr: &'a Expr, syntax: &'a syn::ExprClosure) -> Result<Value<'a>> {
         let span = self.anchor(expr);
         if syntax.asyncness.is_some() {
-            return refuse(
-                span,
-                "an active value cannot be followed through `async` code; move the arithmetic out of it",
-            );
+            return refuse(span, super::host::ASYNC);
         }
         let inner = self.frame.env.child(self.bindings.len());
         let outer = std::mem::replace(&mut self.frame.env, inner);

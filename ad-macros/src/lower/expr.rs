@@ -143,9 +143,7 @@ impl<'a> Lowerer<'a, '_> {
                 )
             }
             Expr::RawAddr(_) => refuse(span, super::host::RAW_POINTER),
-            Expr::Async(_) | Expr::Await(_) => {
-                refuse(span, "an active value cannot be followed through `async` code; move the arithmetic out of it")
-            }
+            Expr::Async(_) | Expr::Await(_) => refuse(span, super::host::ASYNC),
             _ => refuse(
                 span,
                 "this kind of expression cannot be differentiated; wrap its active values in `constant(..)`",

@@ -14,6 +14,8 @@ use syn::{Expr, Result};
 
 pub const LOST: &str =
     "the derivative of what an `Err` holds is not kept; wrap it in `constant(..)`, or carry it in the `Ok`";
+pub const HIDDEN_JUMP: &str = "a jump cannot be followed out of this expression; bind its operand with `let` first";
+pub const ASYNC: &str = "an active value cannot be followed through `async` code; move the arithmetic out of it";
 pub const STORED_CLOSURE: &str = "a closure or an iterator over active values cannot be stored or handed on; bind it with `let` and use it in this function";
 pub const RAW_POINTER: &str = "an active value cannot be followed through a raw pointer; use a reference or an index, or point at a `constant(..)` copy";
 
@@ -151,10 +153,7 @@ impl<'a> Lowerer<'a, '_> {
     /// Lets `expr` pass as written, without taking it apart, if it names no active variable.
     pub(super) fn pass_through(&mut self, expr: &Expr) -> Result<()> {
         if jumps_out(expr) {
-            return refuse(
-                self.anchor(expr),
-                "a jump cannot be followed out of this expression; bind its operand with `let` first",
-            );
+            return refuse(self.anchor(expr), HIDDEN_JUMP);
         }
         self.pass_tokens(expr.to_token_stream(), &self.env(), self.anchor(expr))
     }

@@ -181,7 +181,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn look(&mut self, expr: &Expr, watches: bool) -> Result<Option<Code>> {
         let (env, span) = (self.env(), self.anchor(expr));
         if super::host::jumps_out(expr) {
-            return refuse(span, "a jump cannot be followed out of this expression; bind its operand with `let` first");
+            return refuse(span, super::host::HIDDEN_JUMP);
         }
         if !self.mentions_active(expr.to_token_stream(), &env) {
             return Ok(None);

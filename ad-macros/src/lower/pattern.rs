@@ -1,12 +1,12 @@
 //! Patterns. The forward sweep matches them as written; here their variables get their flows.
 
-use super::place::member_name;
 use super::scope::{Meaning, Rename, Variable};
 use super::shape::{Shape, Type as Form};
 use super::typing::is_capitalised;
 use super::value::{Flow, Hold, Link, Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::{Code, Level, Number, Place, Step};
+use crate::syntax::tokens::member_name;
 use crate::syntax::tokens::name_of;
 use proc_macro2::{Literal, Span};
 use quote::{ToTokens, quote};

@@ -5,21 +5,14 @@ use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Text, Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::{Code, Level, Number, Place, Step};
-use crate::syntax::tokens::name_of;
+use crate::syntax::tokens::member_name;
 use proc_macro2::Span;
-use syn::{Expr, Member, Result, UnOp};
+use syn::{Expr, Result, UnOp};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     Read,
     Write,
-}
-
-pub fn member_name(member: &Member) -> String {
-    match member {
-        Member::Named(name) => name_of(name),
-        Member::Unnamed(index) => index.index.to_string(),
-    }
 }
 
 /// The expression that `expr` is a field, an item or a dereference of, or else `expr` itself.

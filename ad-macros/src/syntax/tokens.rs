@@ -1,6 +1,7 @@
 //! Searches and rewrites of raw tokens, for code whose grammar is not known.
 
 use proc_macro2::{Group, Ident, Literal, Spacing, TokenStream, TokenTree};
+use syn::Member;
 use syn::ext::IdentExt;
 
 /// The name of an identifier, which is the same with and without `r#`.
@@ -112,4 +113,12 @@ pub fn macro_names(tokens: TokenStream) -> Vec<Ident> {
         _ => Vec::new(),
     };
     (0..tokens.len()).flat_map(names_at).collect()
+}
+
+/// The name of a field, or its position.
+pub fn member_name(member: &Member) -> String {
+    match member {
+        Member::Named(name) => name_of(name),
+        Member::Unnamed(index) => index.index.to_string(),
+    }
 }
