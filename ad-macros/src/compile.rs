@@ -6,6 +6,7 @@ use crate::ir::Program;
 use crate::lower::{self, Lowered};
 use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
 use crate::syntax::function::{Function, Parameter};
+use crate::syntax::matrices::is_float_matrix;
 use crate::syntax::options::{Options, OwnRule};
 use crate::syntax::types::Seen;
 use proc_macro2::TokenStream;
@@ -119,6 +120,10 @@ fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle
     let differentiable = floats.parts(ty).iter().all(|part| match part {
         Seen::Discrete | Seen::Unit => true,
         Seen::Float => {
+            has_floats = true;
+            true
+        }
+        Seen::Named(path) if is_float_matrix(path, floats) => {
             has_floats = true;
             true
         }

@@ -243,7 +243,7 @@ pub struct Plain;
 
 impl Plain {
     #[inline(always)]
-    pub fn with_record<T>(self, result: T) -> (T, Record<Plain, ()>) {
+    pub fn with_record<T, S>(self, result: T, _site: S) -> (T, Record<Plain, ()>) {
         (result, Record::unset())
     }
 }

@@ -46,6 +46,7 @@ impl<'s> Forward<'s> {
         let (span, plan) = (located(statement.span), self.sweep.plan);
         match &statement.kind {
             Kind::Run(code) => code.clone(),
+            Kind::Call(crate::ir::Call { forward, .. }) => quote!(let __site = &mut *__mode; #forward),
             Kind::Keep { register, value } => self.set(*register, value),
             Kind::Declare { slot, value, seen } if plan.adjoints.contains(slot) && !self.sweep.lent.contains(slot) => {
                 match (adjoint(*slot), seen) {

@@ -90,6 +90,8 @@ pub struct Apply {
 
 /// A call to a differentiated function, method or operator.
 pub struct Call {
+    /// The statement that runs the callee's forward sweep. It hands over a variable called `__site`.
+    pub forward: Code,
     pub record: Register,
     pub result: Slot,
     pub arguments: Vec<Argument>,

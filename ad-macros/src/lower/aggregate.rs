@@ -12,7 +12,7 @@ use syn::{Path, Result};
 
 impl<'a> Lowerer<'a, '_> {
     /// The codes and flows of the parts of a new value.
-    fn components(&mut self, values: Vec<Value<'a>>) -> Result<(Vec<Code>, Vec<Flow<'a>>)> {
+    pub(super) fn components(&mut self, values: Vec<Value<'a>>) -> Result<(Vec<Code>, Vec<Flow<'a>>)> {
         let followed = values.iter().any(|value| !self.is_plain(&value.flow));
         let (mut codes, mut flows) = (Vec::new(), Vec::new());
         for value in values {
@@ -49,7 +49,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Evaluates `code` into a slot of its own, and stores each of `parts` there in turn.
-    fn assemble(
+    pub(super) fn assemble(
         &mut self,
         code: Code,
         shape: Shape,

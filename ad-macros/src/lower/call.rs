@@ -176,6 +176,9 @@ impl<'a> Lowerer<'a, '_> {
         if owner == "f32" || owner == "f64" || floats.0.iter().any(|float| *float == owner) {
             return self.float_function(&owner, &name, path, arguments, shape, span);
         }
+        if self.is_matrix_constructor(path, &arguments, shape) {
+            return self.matrix_constructor(path, arguments, site, shape, span);
+        }
         let is_active = arguments.iter().any(|argument| self.is_active(argument));
         match (owner.as_str(), name.as_str(), arguments.len()) {
             (_, "Some" | "Ok", 1) => return self.wrap(&function, arguments.remove(0), span),
@@ -314,7 +317,7 @@ impl<'a> Lowerer<'a, '_> {
             &passing,
             shape,
             span,
-            |codes| code!(span=> __ad::kernels::<#id, _>().forward #generics(#(#codes,)* __mode)),
+            |codes| code!(span=> __ad::kernels::<#id, _>().forward #generics(#(#codes,)* __site)),
         )
     }
 

@@ -63,12 +63,12 @@ impl<'a> Lowerer<'a, '_> {
             });
         }
         let (name, kept, code) = (self.temporary(span), self.temporary(span), build(&codes));
-        self.run(span, code!(span=> let (mut #name, #kept) = #code;));
+        let forward = code!(span=> let (mut #name, #kept) = #code;);
         let (record, result) = (self.register(), self.new_slot(shape, None));
+        self.push(span, Kind::Call(Call { forward, record, result, arguments, exact: false }));
         self.push(span, Kind::Keep { register: record, value: code!(span=> #kept) });
         self.raise(result, Level::Active);
         self.declare_slot(result, code!(span=> #name), span);
-        self.push(span, Kind::Call(Call { record, result, arguments, exact: false }));
         self.reach.calls = true;
         for (original, copy) in copies {
             self.store(&original, &copy, span)?;
@@ -150,7 +150,8 @@ impl<'a> Lowerer<'a, '_> {
         shape: Shape,
         span: Span,
     ) -> Result<Value<'a>> {
-        self.left_to_rustc();
+        self.reach.checks = true;
+        self.doubts += usize::from(!self.are_matrices_and_floats(&operands));
         let rule = format_ident!("{}", operation.rule, span = span);
         let operator =
             if assigns { code!(span=> __ad::Assign<__ad::rules::#rule>) } else { code!(span=> __ad::rules::#rule) };
@@ -163,7 +164,7 @@ impl<'a> Lowerer<'a, '_> {
             &[],
             shape,
             span,
-            |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __mode)),
+            |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __site)),
         );
         for statement in &mut self.statements[first..] {
             if let Kind::Call(call) = &mut statement.kind {
@@ -203,7 +204,7 @@ impl<'a> Lowerer<'a, '_> {
             &[],
             shape,
             span,
-            |codes| code!(span=> { #explanation #renamed(#(#codes,)* __mode) }),
+            |codes| code!(span=> { #explanation #renamed(#(#codes,)* __site) }),
         )?;
         value.flow.place().into_iter().for_each(|place| self.slots[place.root.0].origin = Some(path.path.clone()));
         Ok(value)
@@ -231,7 +232,7 @@ impl<'a> Lowerer<'a, '_> {
         if !may_be_plain {
             return self.differentiated(values, &[Passing::Receiver], shape, span, |codes| {
                 let (receiver, arguments) = (&codes[0], &codes[1..]);
-                code!(span=> { #explanation #receiver.#method #generics(#(#arguments,)* __mode) })
+                code!(span=> { #explanation #receiver.#method #generics(#(#arguments,)* __site) })
             });
         }
         let borrow = match (is_temporary, values[0].flow.writable()) {
@@ -247,12 +248,12 @@ impl<'a> Lowerer<'a, '_> {
             code!(span=> {
                 #explanation
                 trait NotTaken: ::core::marker::Sized {
-                    fn #method<#(#parameters,)* M, R, P>(self, #(_: #parameters,)* _: &mut M) -> (R, P) { ::core::unreachable!() }
+                    fn #method<#(#parameters,)* M, R, P>(self, #(_: #parameters,)* _: M) -> (R, P) { ::core::unreachable!() }
                 }
                 impl NotTaken for __ad::Untaken {}
                 match __ad::Route(#borrow #receiver).choose() {
-                    __ad::Ok(mut #routed) => #routed.#method(#(#arguments,)* __mode),
-                    __ad::Err((#plain, mut #routed)) => #plain.with_record(#routed.#name(#(#arguments),*)),
+                    __ad::Ok(mut #routed) => #routed.#method(#(#arguments,)* __site),
+                    __ad::Err((#plain, mut #routed)) => #plain.with_record(#routed.#name(#(#arguments),*), __site),
                 }
             })
         })

@@ -162,7 +162,8 @@ impl<'a> Lowerer<'a, '_> {
         cut: Cut,
         span: Span,
     ) -> Result<Value<'a>> {
-        let item = self.shape_of_item(container.flow.shape);
+        let item =
+            if self.is_active_matrix(container) { Shape::REAL } else { self.shape_of_item(container.flow.shape) };
         let shape =
             if matches!(cut, Cut::Items | Cut::Payload) { item } else { self.facts.shapes.make(Form::Sequence(item)) };
         if self.is_plain(&container.flow) {

@@ -400,6 +400,7 @@ pub enum Section {
     Consumer,
     Sequence,
     Wrapper,
+    Matrix,
 }
 
 impl Section {
@@ -409,6 +410,7 @@ impl Section {
             Self::Consumer => consumer(name),
             Self::Sequence => sequence(name),
             Self::Wrapper => wrapper(name),
+            Self::Matrix => super::matrix_library::definition(name),
         }
     }
 

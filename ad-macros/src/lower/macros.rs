@@ -107,6 +107,9 @@ impl<'a> Lowerer<'a, '_> {
             };
         }
         let sees_active = self.mentions_active(invocation.to_token_stream(), &self.env());
+        if sees_active && !is_local && super::matrix_constructor::is_matrix_macro(invocation) {
+            return self.matrix_macro(invocation, span);
+        }
         if is_std && sees_active && is_among(invocation, &[CHECKING, PRINTING, PANICKING, &["matches"]]) {
             let panics = is_among(invocation, &[PANICKING]);
             let checked = self.look(expr, !panics)?;

@@ -28,6 +28,8 @@ const OBSERVERS: &[&str] = &[
     "gt",
     "ge",
     "len",
+    "nrows",
+    "ncols",
     "is_empty",
     "capacity",
     "contains",
@@ -119,6 +121,9 @@ impl<'a> Lowerer<'a, '_> {
             return self.iterator_method(expr, call, receiver, usage);
         }
         let receiver = self.at_run_time(receiver)?;
+        if self.is_matrix_method(call, &receiver) {
+            return self.matrix_method(expr, call, receiver, usage);
+        }
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
         if is_float_method(&name, call.args.len() + 1)
             && ((is_unseen && !self.is_constructed(&receiver)) || matches!(form, Form::Real))
@@ -197,7 +202,7 @@ impl<'a> Lowerer<'a, '_> {
         span: Span,
     ) -> Result<Value<'a>> {
         let (name, is_seen) = (call.method.to_string(), !self.facts.shapes.is_unknown(receiver.flow.shape));
-        let is_count = matches!(name.as_str(), "len" | "capacity");
+        let is_count = matches!(name.as_str(), "len" | "capacity" | "nrows" | "ncols");
         let mut values = self.receiver_and_arguments(receiver, call)?;
         if !is_seen && !values.iter().any(|value| self.is_active(value)) {
             return self.host(values, "", shape, span, written(call, span));
@@ -220,7 +225,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A receiver that is a place stays one: the method may only borrow it.
-    fn receiver_and_arguments(&mut self, receiver: Value<'a>, call: &'a ExprMethodCall) -> Result<Vec<Value<'a>>> {
+    pub(super) fn receiver_and_arguments(
+        &mut self,
+        receiver: Value<'a>,
+        call: &'a ExprMethodCall,
+    ) -> Result<Vec<Value<'a>>> {
         if !matches!(receiver.text, super::value::Text::Place(_)) {
             return self.operands(Some(receiver), &call.args);
         }

@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a, '_> {
             Expr::Field(field) => {
                 let (base, member) = (self.base(&field.base, access)?, &field.member);
                 let shape = self.shape_of_field(base.flow.shape, &member_name(member));
+                self.infer_matrix_field(&base, &member_name(member), shape);
                 let flow = self.project(&base.flow, Step::Field(member_name(member)), shape, span)?;
                 let code = self.operand(&base);
                 projected(&base, code!(span=> #code.#member), flow, span)
@@ -165,7 +166,9 @@ impl<'a> Lowerer<'a, '_> {
         let position = self.for_host(position, "an index")?;
         let is_unseen =
             self.facts.shapes.is_unknown(base.flow.shape) && matches!(self.form(position.flow.shape), Form::Discrete);
-        let item = if is_unseen {
+        let item = if self.is_active_matrix(&base) {
+            Shape::REAL
+        } else if is_unseen {
             self.facts.shapes.member(base.flow.shape, "[]")
         } else {
             self.shape_of_item(base.flow.shape)
@@ -203,7 +206,7 @@ impl<'a> Lowerer<'a, '_> {
             && let Link::At(place, _) | Link::Pointer(place) = &mut flow.link
         {
             let (code, span) = (self.operand(container), container.span);
-            self.doubts += usize::from(self.is_active(container));
+            self.doubts += usize::from(self.is_active(container) && !self.is_active_matrix(container));
             place.steps.push(Step::Elements(self.keep(span, code!(span=> __ad::extent(&#code)))));
         }
         flow

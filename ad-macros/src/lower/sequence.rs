@@ -161,7 +161,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `&value` or `&mut value`, through a pointer if it is one.
-    fn reference_to(&mut self, value: &Value<'a>, mutable: bool) -> Value<'a> {
+    pub(super) fn reference_to(&mut self, value: &Value<'a>, mutable: bool) -> Value<'a> {
         let value = if value.flow.has_pointers() { self.read_through(value.clone()) } else { value.clone() };
         if !mutable {
             return self.shared_reference(&value);

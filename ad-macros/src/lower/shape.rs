@@ -38,10 +38,20 @@ pub enum Type {
     Derived(Rc<Fields>),
 }
 
+/// What an unseen type looks like by its name. It guides guesses about active values only.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hint {
+    /// An nalgebra matrix, vector or point.
+    Matrix,
+    Lu,
+    Cholesky,
+}
+
 pub struct Shapes {
     /// A union-find forest, with the types at its roots.
     parents: Vec<usize>,
     types: Vec<Type>,
+    hints: HashMap<usize, Hint>,
     named: HashMap<Key, Shape>,
     /// The fields and items of shapes that do not tell them, so that all uses of one part agree.
     members: HashMap<(usize, String), Shape>,
@@ -56,6 +66,7 @@ impl Default for Shapes {
         Self {
             parents: (0..types.len()).collect(),
             types,
+            hints: HashMap::new(),
             named: HashMap::new(),
             members: HashMap::new(),
             implications: Vec::new(),
@@ -110,6 +121,16 @@ impl Shapes {
         matches!(self.get(shape), Type::Unknown)
     }
 
+    pub fn hint(&self, shape: Shape) -> Option<Hint> {
+        self.hints.get(&self.root(shape)).copied().filter(|_| self.is_unknown(shape))
+    }
+
+    pub fn hinted(&mut self, hint: Hint) -> Shape {
+        let shape = self.unknown();
+        self.hints.insert(shape.0, hint);
+        shape
+    }
+
     /// Makes two shapes one. If they contradict each other, each stays as it is.
     pub fn unify(&mut self, a: Shape, b: Shape) {
         let (a, b) = (self.root(a), self.root(b));
@@ -130,6 +151,9 @@ impl Shapes {
             _ => return,
         };
         self.parents[newer] = older;
+        if let Some(hint) = self.hints.remove(&newer) {
+            self.hints.entry(older).or_insert(hint);
+        }
         for (x, y) in pairs {
             self.unify(x, y);
         }
@@ -156,6 +180,20 @@ impl Shapes {
         }
     }
 
+    /// Whether a value of this shape is an nalgebra value, or a standard container with one in it.
+    pub fn has_matrices(&self, shape: Shape) -> bool {
+        self.has_hint(shape, 0)
+    }
+
+    fn has_hint(&self, shape: Shape, depth: usize) -> bool {
+        match self.get(shape) {
+            _ if depth > DEEPEST => false,
+            Type::Sequence(inner) | Type::Wrapper(inner) => self.has_hint(*inner, depth + 1),
+            Type::Tuple(parts) => parts.iter().any(|&part| self.has_hint(part, depth + 1)),
+            _ => self.hint(shape).is_some(),
+        }
+    }
+
     /// Whether a value of this shape surely carries no derivative.
     pub fn is_floatless(&self, shape: Shape) -> bool {
         // A `Result` may have floats in its `Err`, which has no shape.
@@ -165,7 +203,7 @@ impl Shapes {
 
     /// Whether a value of this shape surely has floats in it.
     pub fn has_floats(&self, shape: Shape) -> bool {
-        !self.all_leaves(shape, 0, |leaf| !matches!(leaf, Type::Real | Type::Derived(_)))
+        !self.all_leaves(shape, 0, |leaf| !matches!(leaf, Type::Real | Type::Derived(_))) || self.has_matrices(shape)
     }
 
     /// Whether a value of this shape surely can carry one.
@@ -176,10 +214,10 @@ impl Shapes {
     fn size(&self, shape: Shape, depth: usize) -> usize {
         match self.get(shape) {
             _ if depth > DEEPEST => 0,
-            Type::Unknown => 0,
-            Type::Sequence(inner) | Type::Iterator(inner) | Type::Wrapper(inner) => 1 + self.size(*inner, depth + 1),
-            Type::Tuple(parts) => 1 + parts.iter().map(|&part| self.size(part, depth + 1)).sum::<usize>(),
-            _ => 1,
+            Type::Unknown => usize::from(self.hint(shape).is_some()),
+            Type::Sequence(inner) | Type::Iterator(inner) | Type::Wrapper(inner) => 2 + self.size(*inner, depth + 1),
+            Type::Tuple(parts) => 2 + parts.iter().map(|&part| self.size(part, depth + 1)).sum::<usize>(),
+            _ => 2,
         }
     }
 

@@ -112,7 +112,7 @@ impl<'a> Lowerer<'a, '_> {
         if level == Level::Exact || (level == Level::Rounded && !seen && target.level < Level::Active) {
             return false;
         }
-        self.doubts += usize::from(!seen && level == Level::Active);
+        self.doubts += usize::from(!seen && level == Level::Active && !self.facts.shapes.has_matrices(target.shape));
         // The variable may be a `&mut` or a guard from untransformed code, which only rustc can tell.
         self.reach.checks |= level == Level::Active && !to.steps.is_empty();
         self.raise(to.root, level);

@@ -1,10 +1,11 @@
 //! Shapes from written types, and what the paths in a body stand for.
 
 use super::scope::Meaning;
-use super::shape::{Shape, Type as Form};
+use super::shape::{Hint, Shape, Type as Form};
 use super::{Key, Lowerer};
 use crate::query::Answer;
 use crate::syntax::function::Function;
+use crate::syntax::matrices::is_float_matrix;
 use crate::syntax::types::{DISCRETE, Floats, Seen};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -93,6 +94,9 @@ impl Lowerer<'_, '_> {
             Seen::Reference { target: inner, .. } | Seen::Boxed(inner) => {
                 return self.shape_seen(inner, floats, in_scope);
             }
+            Seen::Named(path) if is_float_matrix(path, floats) && !(in_scope && self.is_derived(path)) => {
+                return self.facts.shapes.hinted(Hint::Matrix);
+            }
             Seen::Named(path) if in_scope => return self.shape_of_named(path),
             Seen::Array(item, _) | Seen::Slice(item) | Seen::Vec(item) => {
                 Form::Sequence(self.shape_seen(item, floats, in_scope))
@@ -104,6 +108,10 @@ impl Lowerer<'_, '_> {
             Seen::Named(_) | Seen::Unseen => Form::Unknown,
         };
         self.facts.shapes.make(form)
+    }
+
+    pub(super) fn is_derived(&mut self, path: &Path) -> bool {
+        matches!(self.ask(path), Some(Answer::Derived(_)))
     }
 
     pub(super) fn shape_of_named(&mut self, path: &Path) -> Shape {

@@ -1,6 +1,7 @@
 //! Reads the annotated item: its options, its signature and the types that can be seen in it.
 
 pub mod function;
+pub mod matrices;
 pub mod options;
 pub mod tokens;
 pub mod types;

@@ -1,0 +1,138 @@
+//! The functions and macros that make nalgebra's values. `new` has a rule in the runtime instead.
+
+use super::library::Section;
+use super::shape::{Hint, Shape, Type as Form};
+use super::value::{Flow, Link, Use, Value};
+use super::{Key, Lowerer, refuse};
+use crate::ir::{Code, Number, Step};
+use crate::syntax::matrices::{ENABLED, is_matrix_name};
+use proc_macro2::{Literal, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::punctuated::Punctuated;
+use syn::{Expr, ExprPath, Macro, Path, Result, Token};
+
+/// Constructors whose last argument has the entries in the order of the result.
+const COPYING: &[&str] = &["from_vec", "from_column_slice", "from"];
+const FILLING: &[&str] = &["from_element", "repeat"];
+const MACROS: &[&str] = &["vector", "dvector", "point", "matrix", "dmatrix"];
+
+pub fn is_matrix_macro(invocation: &Macro) -> bool {
+    ENABLED && invocation.path.segments.last().is_some_and(|last| MACROS.iter().any(|name| last.ident == name))
+}
+
+/// The type of an associated function, and the function's name.
+fn split(path: &ExprPath) -> Option<(Path, String)> {
+    let mut owner = path.path.clone();
+    let name = owner.segments.pop()?.ident.to_string();
+    owner.segments.pop_punct();
+    (path.qself.is_none() && super::typing::is_capitalised(&owner.segments.last()?.ident)).then_some((owner, name))
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Also notes, for any function of a type with nalgebra's name, that `result` is a matrix.
+    pub(super) fn is_matrix_constructor(&mut self, path: &ExprPath, arguments: &[Value<'a>], result: Shape) -> bool {
+        let Some((owner, name)) = split(path).filter(|_| ENABLED) else { return false };
+        let is_named = owner.segments.last().is_some_and(|last| is_matrix_name(&last.ident.to_string()));
+        let is_known = name.starts_with("from_") && Section::Matrix.has(&name)
+            || [COPYING, FILLING].concat().contains(&name.as_str());
+        // Under an alias, a name as common as `from` says nothing.
+        let is_telling = is_known && name.starts_with("from_");
+        if !(is_named || is_telling) || self.is_derived(&owner) {
+            return false;
+        }
+        let has_active = arguments.last().is_some_and(|last| match &last.flow.link {
+            Link::Closure(closure) => self.mentions_active(closure.syntax.to_token_stream(), &closure.env),
+            Link::Iterator(_) => true,
+            _ => self.is_active(last),
+        });
+        if is_named && (is_known || matches!(name.as_str(), "new" | "zeros" | "identity" | "origin")) {
+            self.infer_matrix_arithmetic(result);
+        }
+        is_known && has_active
+    }
+
+    pub(super) fn matrix_constructor(
+        &mut self,
+        path: &ExprPath,
+        arguments: Vec<Value<'a>>,
+        site: Key,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let Some((owner, name)) = split(path) else { return refuse(span, "expected a constructor") };
+        self.infer_matrix_arithmetic(shape);
+        let mut arguments = arguments;
+        let Some(source) = arguments.pop() else { return refuse(span, "expected an argument") };
+        let mut sizes = Vec::new();
+        for size in arguments {
+            let size = self.for_host(size, "a size")?;
+            let size = self.evaluate(size);
+            sizes.push(self.code(&size));
+        }
+        if matches!(name.as_str(), "from_fn" | "from_iterator") {
+            let blank = Value::passive(checked(&code!(span=> #owner::zeros(#(#sizes),*)), span), shape, span);
+            return self.expand(Section::Matrix, &name, vec![blank, source], site, Use::Value, span);
+        }
+        let source = self.in_one_place(source)?;
+        let source = self.settle(source)?;
+        let code = self.code(&source);
+        let built = checked(&code!(span=> #path(#(#sizes,)* #code)), span);
+        if COPYING.contains(&name.as_str()) {
+            return self.assemble(built, shape, vec![(None, source.flow)], span);
+        }
+        if FILLING.contains(&name.as_str()) {
+            let (value, _) = self.in_new_slot(Value::passive(built, shape, span));
+            let entries = self.items(&value);
+            entries.place().into_iter().for_each(|entries| self.fill(entries, &source.flow, span));
+            return Ok(value);
+        }
+        // nalgebra checks the sizes, and the loop then says where each entry came from.
+        let built = Value::passive(built, shape, span);
+        self.expand(Section::Matrix, &name, vec![built, source], site, Use::Value, span)
+    }
+
+    /// `vector![a, b]`, `matrix![a, b; c, d]` and their kin.
+    pub(super) fn matrix_macro(&mut self, invocation: &'a Macro, span: Span) -> Result<Value<'a>> {
+        let Expr::Array(rows) = self.parsed(invocation, "rows", || parse_rows(invocation.tokens.clone()))? else {
+            return refuse(span, "expected rows");
+        };
+        let rows = rows.elems.iter().filter_map(|row| if let Expr::Array(row) = row { Some(&row.elems) } else { None });
+        let rows: Vec<&Punctuated<Expr, Token![,]>> = rows.collect();
+        let width = rows.first().map_or(0, |row| row.len());
+        if rows.iter().any(|row| row.len() != width) {
+            return refuse(span, "the rows of a matrix must have the same length");
+        }
+        // nalgebra evaluates the entries by column.
+        let values = self.operands(None, (0..width).flat_map(|column| rows.iter().map(move |row| &row[column])))?;
+        let (codes, flows) = self.components(values)?;
+        let written = (0..rows.len()).map(|row| {
+            let entries = codes.iter().skip(row).step_by(rows.len());
+            quote!(#(#entries),*)
+        });
+        let path = &invocation.path;
+        // The import makes a user's own macro of this name an error.
+        let code = code!(span=> { use __ad::matrix_macros::*; #path![#(#written);*] });
+        let at = |index: usize| Some(Step::Item(Number::Literal(Literal::usize_suffixed(index).into_token_stream())));
+        let parts: Vec<(Option<Step>, Flow)> = flows.into_iter().enumerate().map(|(k, flow)| (at(k), flow)).collect();
+        if parts.iter().any(|(_, flow)| matches!(self.form(flow.shape), Form::Sequence(_) | Form::Derived(_))) {
+            return refuse(span, "the entries of an active matrix must be floats");
+        }
+        let shape = self.facts.shapes.hinted(Hint::Matrix);
+        self.assemble(checked(&code, span), shape, parts, span)
+    }
+}
+
+/// `code`, which fails to compile unless it gives an nalgebra value.
+fn checked(code: &Code, span: Span) -> Code {
+    code!(span=> __ad::require_matrix(#code))
+}
+
+/// `a, b; c, d` as `[[a, b], [c, d]]`.
+fn parse_rows(tokens: TokenStream) -> Result<Expr> {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let rows = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
+    let rows = rows.filter(|row| !row.is_empty()).map(|row| quote!([#(#row)*]));
+    let mut rows = syn::parse2(quote!([#(#rows),*]))?;
+    syn::visit_mut::VisitMut::visit_expr_mut(&mut crate::syntax::function::KeepPrecedence, &mut rows);
+    Ok(rows)
+}
