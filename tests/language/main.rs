@@ -15,5 +15,6 @@ mod mutation;
 mod options_and_results;
 mod pass_through;
 mod pedantic;
+mod pitfalls;
 mod structs;
 mod values;
