@@ -65,13 +65,18 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
     };
     let gradient = each_input(&|input, name| format!("widen({}), ", floats(input.shape, &name)));
     let answer = format!("Answer::gradient(result.into(), &[{gradient}])");
-    let is_scalar = program.output == Some(Shape::Scalar);
+    let is_scalar = program.output.is_some_and(|shape| shape == Shape::Scalar || shape.is_wrapper());
+    let unwrap = match program.output {
+        Some(Shape::Optional) => "let Some(result) = result else { return Answer::default() };\n",
+        Some(Shape::Fallible) => "let Ok(result) = result else { return Answer::default() };\n",
+        _ => "",
+    };
     match mode {
         Mode::Gradient => is_scalar.then(|| {
             let names = each_input(&|_, name| name + ", ");
             let names = names.trim_end_matches(", ");
             let call = call(program, "f_grad", "");
-            format!("{call}let (result, ({names})) = result;\n{answer}")
+            format!("{call}{unwrap}let (result, ({names})) = result;\n{answer}")
         }),
         // A struct's gradient has a type that the interface does not name.
         Mode::GradientInto => (is_scalar && !inputs.iter().any(|p| p.shape.is_record())).then(|| {
@@ -80,7 +85,7 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
                 format!("let mut {name} = {};\n", value(input.shape, &junk))
             });
             let buffers = each_input(&|_, name| format!("&mut {name}, "));
-            format!("{stale}{}{answer}", call(program, "f_grad_into", &buffers))
+            format!("{stale}{}{unwrap}{answer}", call(program, "f_grad_into", &buffers))
         }),
         Mode::Estimate => {
             let estimates = program.output.map_or("&result".into(), |s| floats(s, "result"));
@@ -118,7 +123,11 @@ fn call(program: &Program, function: &str, more_arguments: &str) -> String {
         statements += &format!("let mut {name} = {};\n", value(parameter.shape, &float));
         arguments += &format!("{}{name}, ", parameter.reference());
     }
-    format!("{statements}let result = {function}({arguments}{more_arguments});\n")
+    statements += &format!("let result = {function}({arguments}{more_arguments});\n");
+    if program.output == Some(Shape::Fallible) {
+        statements += "if let Err(code) = result { log.note(code); }\n";
+    }
+    statements
 }
 
 /// An owned value of the shape, with `float` evaluated for each of its floats in flat order.
@@ -128,6 +137,7 @@ fn value(shape: Shape, float: &str) -> String {
     match shape {
         Shape::Scalar => float.into(),
         Shape::Sequence(Storage::Array, len) => format!("[{}]", row(len)),
+        Shape::Sequence(Storage::Generic, len) => format!("[{}]", row(len + 1)),
         Shape::Sequence(_, len) => format!("vec![{}]", row(len + 1)),
         Shape::Grid(Storage::Array) => format!("[[{two}], [{two}]]"),
         Shape::Grid(_) => format!("vec![vec![{}], vec![{two}]]", row(3)),
@@ -136,7 +146,16 @@ fn value(shape: Shape, float: &str) -> String {
         Shape::Link => format!("Link({float}, {})", value(Shape::Body, float)),
         Shape::Count => "point.count()".into(),
         Shape::Flag => "point.count() % 2 == 0".into(),
-        Shape::Bundle | Shape::Optional | Shape::Bodies | Shape::Closure | Shape::Log => {
+        Shape::Kind => format!(
+            "match point.count() {{ 0 => Kind::Plain, 1 | 2 => Kind::Scaled({float}), times => Kind::Repeated {{ times }} }}"
+        ),
+        Shape::Bundle
+        | Shape::Optional
+        | Shape::Fallible
+        | Shape::Boxed
+        | Shape::Bodies
+        | Shape::Closure
+        | Shape::Log => {
             unreachable!("{shape:?} is not drawn as an argument")
         }
     }
@@ -151,9 +170,17 @@ fn floats(shape: Shape, name: &str) -> String {
         Shape::Grid(_) => format!("&{name}.concat()"),
         Shape::Pair => format!("&[{name}.0, {name}.1]"),
         Shape::Optional => format!("{name}.as_slice()"),
+        Shape::Fallible => format!("{name}.ok().as_slice()"),
         Shape::Body => format!("&[{}]", body(name)),
         Shape::Link => format!("&[{name}.0, {}]", body(&format!("{name}.1"))),
-        Shape::Bundle | Shape::Bodies | Shape::Count | Shape::Flag | Shape::Closure | Shape::Log => {
+        Shape::Bundle
+        | Shape::Boxed
+        | Shape::Bodies
+        | Shape::Count
+        | Shape::Flag
+        | Shape::Kind
+        | Shape::Closure
+        | Shape::Log => {
             unreachable!("{shape:?} is neither an input nor a result")
         }
     }

@@ -21,6 +21,8 @@ pub enum Storage {
     Array,
     Vector,
     Slice,
+    /// An array whose length is the const parameter `N`.
+    Generic,
 }
 
 /// A type, apart from its precision. `F` stands for the float.
@@ -37,6 +39,10 @@ pub enum Shape {
     Bundle,
     /// `Option<F>`
     Optional,
+    /// `Result<F, usize>`
+    Fallible,
+    /// `Box<F>`
+    Boxed,
     /// `struct Body { mass: F, tag: usize, spot: [F; 2] }`
     Body,
     /// A `Vec` of two bodies.
@@ -45,6 +51,8 @@ pub enum Shape {
     Link,
     Count,
     Flag,
+    /// A passive enum, with a float in one variant.
+    Kind,
     /// From one float to another.
     Closure,
     Log,
@@ -52,31 +60,48 @@ pub enum Shape {
 
 impl Shape {
     pub fn holds_floats(self) -> bool {
-        !matches!(self, Self::Count | Self::Flag | Self::Closure | Self::Log)
+        !matches!(self, Self::Count | Self::Flag | Self::Kind | Self::Closure | Self::Log)
+    }
+
+    /// Whether its float may be absent.
+    pub fn is_wrapper(self) -> bool {
+        matches!(self, Self::Optional | Self::Fallible)
+    }
+
+    /// Whether a float in it can be named as a place.
+    pub fn has_places(self) -> bool {
+        self.holds_floats() && !self.is_wrapper()
+    }
+
+    pub fn is_generic(self) -> bool {
+        matches!(self, Self::Sequence(Storage::Generic, _))
     }
 
     pub fn is_record(self) -> bool {
         matches!(self, Self::Body | Self::Bodies | Self::Link)
     }
 
-    pub fn type_name(self, precision: Precision) -> String {
-        let float = precision.name();
+    pub fn type_name(self, float: &str) -> String {
         match self {
             Self::Scalar => float.into(),
             Self::Sequence(Storage::Array, len) => format!("[{float}; {len}]"),
             Self::Sequence(Storage::Vector, _) => format!("Vec<{float}>"),
             Self::Sequence(Storage::Slice, _) => format!("[{float}]"),
-            Self::Grid(Storage::Array) => format!("[[{float}; 2]; 2]"),
+            Self::Sequence(Storage::Generic, _) => format!("[{float}; N]"),
+            Self::Grid(Storage::Array | Storage::Generic) => format!("[[{float}; 2]; 2]"),
             Self::Grid(Storage::Vector) => format!("Vec<Vec<{float}>>"),
             Self::Grid(Storage::Slice) => format!("[Vec<{float}>]"),
             Self::Pair => format!("({float}, {float})"),
             Self::Bundle => format!("({float}, usize, [{float}; 2])"),
             Self::Optional => format!("Option<{float}>"),
+            Self::Fallible => format!("Result<{float}, usize>"),
+            Self::Boxed => format!("Box<{float}>"),
             Self::Body => "Body".into(),
             Self::Bodies => "Vec<Body>".into(),
             Self::Link => "Link".into(),
             Self::Count => "usize".into(),
             Self::Flag => "bool".into(),
+            Self::Kind => "Kind".into(),
             Self::Closure => format!("impl FnMut({float}) -> {float}"),
             Self::Log => "Log".into(),
         }
@@ -123,11 +148,11 @@ impl Variable {
         }
     }
 
-    pub fn as_parameter(&self) -> String {
+    pub fn as_parameter(&self, float: &str) -> String {
         if self.name == "self" {
             return format!("{}{}", self.reference(), self.binding());
         }
-        let type_name = self.shape.type_name(self.precision);
+        let type_name = self.shape.type_name(float);
         format!("{}: {}{type_name}", self.binding(), self.reference())
     }
 

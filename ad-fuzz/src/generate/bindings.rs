@@ -42,7 +42,8 @@ impl Generator {
 
     fn compound_shape(&mut self) -> Shape {
         let grids = [Storage::Array, Storage::Vector].map(Shape::Grid);
-        self.random.pick(&[grids[0], grids[1], Shape::Pair, Shape::Bundle, Shape::Optional])
+        let others = [Shape::Pair, Shape::Bundle, Shape::Optional, Shape::Fallible, Shape::Boxed];
+        self.random.pick(&[&grids[..], &others].concat())
     }
 
     /// Declares a new variable, which is mutable unless it is a scalar.
@@ -60,7 +61,7 @@ impl Generator {
         }
         let mut pattern = variable.binding();
         if self.random.percent(25) {
-            pattern = format!("{pattern}: {}", shape.type_name(self.precision));
+            pattern = format!("{pattern}: {}", shape.type_name(self.float_name(self.precision)));
         }
         self.scope.declare(variable);
         self.fill_statement("let $0 = $1;", vec![Node::text(pattern), value])
@@ -142,9 +143,9 @@ impl Generator {
 
     fn let_else(&mut self) -> Option<Node> {
         let jump = self.jump()?;
-        let value = self.value(Shape::Optional);
+        let (value, variant) = self.wrapper();
         let variable = self.variable(Shape::Scalar);
-        let template = format!("let Some({}) = @0 else {{\n$1;\n}};", variable.name);
+        let template = format!("let {variant}({}) = @0 else {{\n$1;\n}};", variable.name);
         self.scope.declare(variable);
         Some(self.fill_statement(&template, vec![value, jump]))
     }

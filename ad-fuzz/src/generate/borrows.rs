@@ -18,6 +18,7 @@ impl Generator {
             (4, Generator::chosen_slice_loan),
             (8, Generator::split_loan),
             (5, Generator::whole_loan),
+            (4, Generator::item_loan),
         ];
         self.can_nest().then_some(())?;
         self.borrowing(|g| {
@@ -64,6 +65,16 @@ impl Generator {
         self.scope.lend(id, access);
         let reference = self.reference_to(Shape::Scalar, access);
         Some(self.loan(reference, &format!("{}$0", ampersand(access)), vec![place]))
+    }
+
+    fn item_loan(&mut self) -> Option<Loan> {
+        let access = self.any_access();
+        let sequence = self.sequence(access)?;
+        self.scope.lend(sequence.owner, access);
+        let (getter, index) = self.random.pick(&[("first", ""), ("last", ""), ("get", "1")]);
+        let suffix = if access == Access::Write { "_mut" } else { "" };
+        let reference = self.reference_to(Shape::Scalar, access);
+        Some(self.loan(reference, &format!("$0.{getter}{suffix}({index}).unwrap()"), vec![Node::text(sequence.text)]))
     }
 
     /// Which place the reference points to is known only at run time.
@@ -113,7 +124,7 @@ impl Generator {
 
     fn whole_loan(&mut self) -> Option<Loan> {
         let access = self.any_access();
-        let (id, owner) = self.find(access, |v| v.shape.holds_floats() && v.shape != Shape::Optional)?;
+        let (id, owner) = self.find(access, |v| v.shape.has_places())?;
         self.scope.lend(id, access);
         let reference = self.reference_to(owner.shape, access);
         let template = format!("{}{}$0", ampersand(access), if owner.borrowed { "*" } else { "" });

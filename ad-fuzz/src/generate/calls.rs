@@ -9,6 +9,7 @@ use crate::tree::{Node, Precision, Role};
 const MAX_CALLEES: usize = 2;
 
 const SLICE: Shape = Shape::Sequence(Storage::Slice, 2);
+const ANY_ARRAY: Shape = Shape::Sequence(Storage::Generic, 2);
 
 #[derive(Clone)]
 pub struct Callee {
@@ -24,6 +25,12 @@ pub struct Callee {
 impl Callee {
     fn is_method(&self) -> bool {
         self.parameters[0].name == "self"
+    }
+
+    /// The position of a count that can bound its recursion.
+    fn depth(&self) -> Option<usize> {
+        (self.output == Some(Shape::Scalar) && !self.is_method()).then_some(())?;
+        self.parameters.iter().position(|p| p.shape == Shape::Count)
     }
 }
 
@@ -54,7 +61,7 @@ impl Generator {
             self.arguments(&callee.parameters)
         })?;
         if !callee.is_method() && self.random.percent(12) {
-            let item = self.callee_item(&callee, "");
+            let item = self.callee_item(&callee, Some(&callee), "");
             let call = self.call_with(&callee, arguments);
             return Some(self.fill(call.role, "{\n$0\n$1\n}", vec![item, call]));
         }
@@ -64,10 +71,9 @@ impl Generator {
         Some(call)
     }
 
-    /// A call from inside `callee` with a smaller count, if it takes one.
+    /// A recursive call of `callee` with a smaller count, if it takes one.
     pub(super) fn recursion(&mut self, callee: &Callee) -> Option<Node> {
-        (callee.output == Some(Shape::Scalar) && !callee.is_method()).then_some(())?;
-        let position = callee.parameters.iter().position(|p| p.shape == Shape::Count)?;
+        let position = callee.depth()?;
         let depth = &callee.parameters[position].name;
         let mut arguments = self.arguments(&callee.parameters)?;
         arguments[position] = Node::text(format!("{depth} - 1"));
@@ -84,26 +90,37 @@ impl Generator {
     /// Adds the callee to the program, at the top, in a module or in an `impl` block.
     fn define(&mut self, callee: &mut Callee) {
         if callee.is_method() {
-            let method = self.callee_item(callee, "pub ");
+            let method = self.callee_item(callee, None, "pub ");
             return self.methods.push(method);
         }
-        let item = self.callee_item(callee, "pub ");
+        if callee.depth().is_some() && self.random.percent(40) {
+            let partner = Callee { path: self.name("h"), ..callee.clone() };
+            for (from, to) in [(&*callee, &partner), (&partner, &*callee)] {
+                let item = self.callee_item(from, Some(to), "pub ");
+                let item = self.fill_statement("ATTRIBUTE\n$0", vec![item]);
+                self.items.push(item);
+            }
+            return;
+        }
+        let recurses = self.random.percent(60);
+        let item = self.callee_item(callee, recurses.then_some(callee), "pub ");
         let (name, module) = (callee.path.clone(), self.name("h"));
         let template = match self.random.below(8) {
             0 => {
                 callee.path = format!("{module}::{name}");
-                format!("#[differentiate]\nmod {module} {{\nuse super::*;\n$0\n}}")
+                format!("ATTRIBUTE\nmod {module} {{\nuse super::*;\n$0\n}}")
             }
             1 => {
                 callee.path = format!("{name}_renamed");
-                let module_text = format!("mod {module} {{\nuse super::*;\n#[differentiate]\n$0\n}}");
+                let module_text = format!("mod {module} {{\nuse super::*;\nATTRIBUTE\n$0\n}}");
                 format!("{module_text}\nuse {module}::{name} as {name}_renamed;")
             }
             // `wrt` must not narrow what a caller gets.
-            2 => format!("#[differentiate(wrt({}))]\n$0", callee.parameters[0].name),
-            _ => "#[differentiate]\n$0".into(),
+            2 => self.attribute(&format!("wrt({})", callee.parameters[0].name)) + "\n$0",
+            _ => "ATTRIBUTE\n$0".into(),
         };
-        self.items.push(Node::new(Role::Statement, template, vec![item]));
+        let item = self.fill_statement(&template, vec![item]);
+        self.items.push(item);
     }
 
     fn callee_parameters(&mut self, output: Output) -> Vec<Variable> {
@@ -128,6 +145,8 @@ impl Generator {
                 (Shape::Sequence(Storage::Vector, 2), false, true),
                 (Shape::Sequence(Storage::Array, 2), false, true),
                 (Shape::Pair, false, false),
+                (Shape::Kind, false, false),
+                (Shape::Count, false, false),
                 (Shape::Body, true, false),
                 (Shape::Count, false, false),
                 (Shape::Count, false, false),
@@ -138,6 +157,10 @@ impl Generator {
             for _ in 0..=usize::from(twice) {
                 parameters.push(self.variable(shape).borrowed(borrowed).mutable(mutable));
             }
+        }
+        if self.random.percent(20) {
+            let mutable = self.random.percent(50);
+            parameters.push(self.variable(ANY_ARRAY).borrowed(true).mutable(mutable));
         }
         parameters
     }
@@ -188,6 +211,9 @@ impl Generator {
                 // A callee may shorten a vector to the two floats that its parameter promises.
                 let row = match shape {
                     SLICE => self.sequence(access)?,
+                    ANY_ARRAY => {
+                        self.sequence(access).filter(|row| matches!(row.storage, Storage::Array | Storage::Generic))?
+                    }
                     _ => self.vector().filter(|vector| vector.len == 2)?,
                 };
                 let text = if shape == SLICE && self.random.percent(40) {

@@ -46,7 +46,9 @@ impl Generator {
             (7, Generator::mutating_loop),
             (3, Generator::for_each),
             (3, |g| Some(g.labelled_block(false))),
-            (2, Generator::if_let),
+            (3, Generator::if_let),
+            (9, Generator::enum_statement),
+            (2, Generator::draining_loop),
         ];
         self.can_nest().then(|| self.actively(|g| g.choose(RULES)))?
     }
@@ -60,6 +62,7 @@ impl Generator {
                 Some(g.fill_float(template, Vec::new()))
             }),
             (3, Generator::float_match),
+            (12, Generator::enum_float),
             (4, |g| {
                 let jump = g.jump()?;
                 Some(g.fill_float("if $c {\n$0\n} else {\n$f\n}", vec![jump]))
@@ -202,10 +205,24 @@ impl Generator {
     }
 
     fn if_let(&mut self) -> Option<Node> {
-        let option = self.value(Shape::Optional);
+        let (option, variant) = self.wrapper();
         let inner = self.variable(Shape::Scalar);
-        let template = format!("if let Some({}) = @0 {{\n$1\n}}", inner.name);
+        let chained =
+            if self.random.percent(30) { format!(" && {}`.value()` < 1.0", inner.name) } else { String::new() };
+        let template = format!("if let {variant}({}) = @0{chained} {{\n$1\n}}", inner.name);
         let body = self.with_variables(vec![inner], Self::statements);
         Some(self.fill_statement(&template, vec![option, body]))
+    }
+
+    /// `while let` over a stack that no other rule can reach.
+    fn draining_loop(&mut self) -> Option<Node> {
+        let items = self.fill(Role::Other, "vec![$f, $o]", Vec::new());
+        let (stack, item) = (self.name("v"), self.variable(Shape::Scalar));
+        let name = item.name.clone();
+        let (label, body) = self.with_variables(vec![item], |g| {
+            g.breakable(true, false, |g| Node::list(vec![g.absorb(&name), g.statements()]))
+        });
+        let template = format!("let mut {stack} = $0;\n{label}while let Some({name}) = {stack}.pop() {{\n$1\n}}");
+        Some(self.fill_statement(&template, vec![items, body]))
     }
 }

@@ -126,6 +126,8 @@ impl Generator {
             (30, Generator::closure_call),
             (7, |g| g.call(Some(Shape::Scalar))),
             (5, Generator::untransformed_call),
+            (5, Generator::library_call),
+            (3, Generator::replaced),
         ];
         if self.spend_operation() { self.choose(RULES).expect("arithmetic is always possible") } else { self.leaf() }
     }
@@ -195,6 +197,12 @@ impl Generator {
             "@0.hypot({\n$0 = $o;\n$0\n})",
         ];
         Some(self.fill_any(self.float_role(), &templates, vec![place]))
+    }
+
+    fn replaced(&mut self) -> Option<Node> {
+        let (id, place) = self.scalar_place(Access::Write)?;
+        let templates = ["std::mem::replace(&mut $0, $o)", "std::mem::take(&mut $0)"];
+        Some(self.lending(id, Access::Write, |g| g.fill_any(g.float_role(), &templates, vec![place])))
     }
 
     fn untransformed_call(&mut self) -> Option<Node> {

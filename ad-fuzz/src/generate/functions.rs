@@ -27,25 +27,29 @@ const PARAMETERS: &[(Shape, bool)] = &[
     (Shape::Body, true),
     (Shape::Link, false),
     (Shape::Flag, false),
+    (Shape::Kind, false),
+    (Shape::Kind, false),
+    (Shape::Sequence(Storage::Generic, 2), true),
 ];
 
 const OTHER_OUTPUTS: &[Output] = &[
     None,
     Some(Shape::Pair),
     Some(Shape::Optional),
+    Some(Shape::Fallible),
     Some(Shape::Sequence(Storage::Array, 2)),
     Some(Shape::Sequence(Storage::Vector, 2)),
 ];
 
 impl Generator {
     pub(super) fn program(mut self) -> Program {
-        let is_scalar = self.random.percent(85);
+        let is_scalar = self.random.percent(70);
         let output = if is_scalar { Some(Shape::Scalar) } else { self.random.pick(OTHER_OUTPUTS) };
         let parameters = self.main_parameters(output);
-        let attribute = attribute(&parameters);
+        let attribute = self.attribute(&wrt(&parameters));
         let function = self.function("pub fn f", &parameters, output, |_| None);
         self.items.push(Node::new(Role::Other, format!("{attribute}\n$0"), vec![function]));
-        let items = Node::list([self.record_items(), self.items].concat());
+        let items = Node::list([self.library_items(), self.record_items(), self.items].concat());
         Program { items, parameters, output }
     }
 
@@ -53,7 +57,8 @@ impl Generator {
         let mut parameters = vec![self.variable(Shape::Scalar)];
         for _ in 0..self.random.between(1, 3) {
             let (shape, borrowed) = self.random.pick(PARAMETERS);
-            let switches = self.mixes_precisions && !shape.is_record() && self.random.percent(40);
+            let switches =
+                self.mixes_precisions && !shape.is_record() && shape != Shape::Kind && self.random.percent(40);
             let precision = if switches { self.precision.other() } else { self.precision };
             let passive = self.random.percent(18);
             let parameter = self.in_context(precision, passive, |g| g.variable(shape));
@@ -72,13 +77,12 @@ impl Generator {
         parameters
     }
 
-    /// The definition of `callee`, without an attribute.
-    pub(super) fn callee_item(&mut self, callee: &Callee, visibility: &str) -> Node {
+    /// The definition of `callee`, without an attribute. `recurses_into` has the same parameters.
+    pub(super) fn callee_item(&mut self, callee: &Callee, recurses_into: Option<&Callee>, visibility: &str) -> Node {
         let outer = (std::mem::take(&mut self.scope), self.statements_left, self.nesting);
-        (self.statements_left, self.nesting) = (self.random.between(1, 3), 1);
+        (self.statements_left, self.nesting) = (self.random.between(1, 2), 1);
         let head = format!("{visibility}fn {}", callee.path);
-        let recurses = self.random.percent(60);
-        let last = |g: &mut Self| recurses.then(|| g.recursion(callee))?;
+        let last = |g: &mut Self| g.recursion(recurses_into?);
         let item = self.function(&head, &callee.parameters, callee.output, last);
         (self.scope, self.statements_left, self.nesting) = outer;
         item
@@ -109,9 +113,10 @@ impl Generator {
         }
         let result = output.map_or(Node::list(Vec::new()), |shape| self.result(shape));
 
-        let list: Vec<_> = parameters.iter().map(Variable::as_parameter).collect();
-        let arrow = output.map_or(String::new(), |s| format!(" -> {}", s.type_name(self.precision)));
-        let template = format!("{head}({}){arrow} {{\n$0\n$1\n}}", list.join(", "));
+        let list: Vec<_> = parameters.iter().map(|p| p.as_parameter(self.float_name(p.precision))).collect();
+        let generics = if parameters.iter().any(|p| p.shape.is_generic()) { "<const N: usize>" } else { "" };
+        let arrow = output.map_or(String::new(), |s| format!(" -> {}", s.type_name(self.float_name(self.precision))));
+        let template = format!("{head}{generics}({}){arrow} {{\n$0\n$1\n}}", list.join(", "));
         Node::new(Role::Statement, template, vec![Node::list(statements), result])
     }
 
@@ -121,6 +126,7 @@ impl Generator {
             Shape::Scalar => return self.digest(),
             Shape::Pair => "($0, $o)".into(),
             Shape::Optional => "if $c { Some($0) } else { None }".into(),
+            Shape::Fallible => "if $c { Ok($0) } else { Err($n) }".into(),
             Shape::Sequence(Storage::Array, len) => format!("[$0{}]", ", $o".repeat(len - 1)),
             Shape::Sequence(_, len) => format!("vec![$0{}]", ", $o".repeat(len - 1)),
             Shape::Body => "Body { mass: $0, tag: $n, spot: [$o, $o] }".into(),
@@ -149,14 +155,14 @@ impl Generator {
         let observed = self.in_context(variable.precision, false, |g| {
             let name = Node::text(&variable.name);
             let row = match variable.shape {
-                Shape::Scalar => g.scalar_in(id, &variable, Access::Read),
-                Shape::Pair | Shape::Optional => name.clone(),
+                Shape::Scalar | Shape::Boxed => g.scalar_in(id, &variable, Access::Read),
+                Shape::Pair | Shape::Optional | Shape::Fallible => name.clone(),
                 _ => Node::text(g.sequence_in(id, &variable).text),
             };
             let template = match variable.shape {
-                Shape::Scalar => String::from("$0"),
+                Shape::Scalar | Shape::Boxed => String::from("$0"),
                 Shape::Pair => "$0.0 * $0.1".into(),
-                Shape::Optional => "$0.unwrap_or(#0.3)".into(),
+                Shape::Optional | Shape::Fallible => "$0.unwrap_or(#0.3)".into(),
                 Shape::Sequence(_, 3) => "$0[0] * $0[1] - $0[$0.len() - 1]".into(),
                 Shape::Bundle => "$1.0 * $0[0] - $0[1]".into(),
                 shape if shape.is_record() => {
@@ -171,12 +177,12 @@ impl Generator {
     }
 }
 
-/// With `wrt` if the default would make other parameters active than these.
-fn attribute(parameters: &[Variable]) -> String {
+/// The option, if the default would make other parameters active than these.
+fn wrt(parameters: &[Variable]) -> String {
     let inputs = parameters.iter().filter(|p| p.shape.holds_floats() && !p.is_output());
     if inputs.clone().all(|input| input.active != input.shape.is_record()) {
-        return "#[differentiate]".into();
+        return String::new();
     }
     let names: Vec<_> = inputs.filter(|input| input.active).map(|p| p.name.as_str()).collect();
-    format!("#[differentiate(wrt({}))]", names.join(", "))
+    format!("wrt({})", names.join(", "))
 }

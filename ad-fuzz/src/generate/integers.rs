@@ -75,6 +75,7 @@ impl Generator {
             (40, |g| Some(g.find_shape(Access::Read, Shape::Count)?.1.name)),
             (10, |g| Some(format!("{}_usize", g.random.below(4)))),
             (6, |g| Some(format!("{}.len()", g.sequence(Access::Read)?.text))),
+            (6, |g| g.find(Access::Read, |v| v.shape.is_generic()).map(|_| "N".into())),
             (6, |g| Some(format!("{}.1", g.find_shape(Access::Read, Shape::Bundle)?.1.name))),
             (6, |g| {
                 let (_, record) = g.find(Access::Read, |v| v.shape.is_record())?;

@@ -199,7 +199,7 @@ impl Generator {
         match self.random.below(10) {
             0 | 1 => {
                 let test = self.item_closure("&", item, "@0`.value()` < @f`.value()`");
-                let call = self.random.pick(&["filter($1)", "filter($1)", "take_while($1)"]);
+                let call = self.random.pick(&["filter($1)", "filter($1)", "take_while($1)", "skip_while($1)"]);
                 chain.then(call, vec![test]).thinned()
             }
             2 => {

@@ -13,10 +13,12 @@ mod borrows;
 mod calls;
 mod closures;
 mod control;
+mod enums;
 mod floats;
 mod functions;
 mod integers;
 mod iterators;
+mod library;
 mod mutation;
 mod places;
 mod records;
@@ -24,6 +26,8 @@ mod reductions;
 mod scope;
 mod template;
 mod values;
+mod vectors;
+mod wrappers;
 
 use crate::program::{Program, Shape, Variable};
 use crate::random::Random;
@@ -36,6 +40,9 @@ const MAX_NESTING: usize = 4;
 
 /// A rule with this weight or more is in every program's language.
 const COMMON: usize = 10;
+
+/// What `float = ..` declares.
+const ALIAS: &str = "Number";
 
 /// A weight, and a way to write something. `None` means that it cannot be done here.
 type Rule<T = Node> = (usize, fn(&mut Generator) -> Option<T>);
@@ -51,6 +58,8 @@ struct Generator {
     /// That of `f` and of the structs.
     main_precision: Precision,
     mixes_precisions: bool,
+    /// Whether the main precision goes by the name [`ALIAS`].
+    uses_alias: bool,
     passive: bool,
     statements_left: usize,
     /// How many more operations the present statement may have.
@@ -72,8 +81,10 @@ pub fn program(seed: u64) -> Program {
         precision,
         main_precision: precision,
         mixes_precisions: random.percent(15),
+        uses_alias: random.percent(12),
         passive: false,
-        statements_left: random.between(6, 14),
+        // Compile time goes with size, and most faults need only two or three statements to meet.
+        statements_left: if random.percent(15) { random.between(6, 14) } else { random.between(2, 4) },
         operations_left: 0,
         nesting: 0,
         names_used: 0,
@@ -186,6 +197,18 @@ impl Generator {
         Role::Float(self.precision)
     }
 
+    /// How the program spells a float type.
+    fn float_name(&self, precision: Precision) -> &'static str {
+        if self.uses_alias && precision == self.main_precision { ALIAS } else { precision.name() }
+    }
+
+    /// `#[differentiate]`, with `option` unless that is empty.
+    fn attribute(&self, option: &str) -> String {
+        let alias = if self.uses_alias { format!("float = {ALIAS}") } else { String::new() };
+        let options: Vec<_> = [option, &alias].into_iter().filter(|option| !option.is_empty()).collect();
+        if options.is_empty() { "#[differentiate]".into() } else { format!("#[differentiate({})]", options.join(", ")) }
+    }
+
     fn name(&mut self, prefix: &str) -> String {
         self.names_used += 1;
         format!("{prefix}{}", self.names_used)
@@ -199,10 +222,11 @@ impl Generator {
             Shape::Sequence(..) => "v",
             Shape::Grid(_) => "m",
             Shape::Pair | Shape::Bundle => "t",
-            Shape::Optional => "o",
+            Shape::Optional | Shape::Fallible | Shape::Boxed => "o",
             Shape::Body | Shape::Bodies | Shape::Link => "s",
             Shape::Count => "n",
             Shape::Flag => "b",
+            Shape::Kind => "k",
             Shape::Closure => "c",
             Shape::Log => "l",
         };

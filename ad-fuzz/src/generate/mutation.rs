@@ -12,6 +12,7 @@ impl Generator {
             (30, Generator::assignment),
             (12, Generator::sequence_method),
             (14, Generator::resize),
+            (9, Generator::vector_edit),
             (5, Generator::destructuring_assignment),
             (5, Generator::whole_assignment),
             (4, Generator::slice_copy),
@@ -65,12 +66,14 @@ impl Generator {
 
     fn sequence_method(&mut self) -> Option<Node> {
         let Sequence { text, owner, len, .. } = self.sequence(Access::Write)?;
-        let call = match self.random.below(9) {
+        let call = match self.random.below(11) {
             0..=2 => format!(".swap(@n % {len}, {})", self.pure_index(len)),
             3 => ".fill($o)".into(),
             4 => format!("[{}..].fill($o)", self.pure_index(len)),
             5 => ".reverse()".into(),
             6 => "[..2].reverse()".into(),
+            9 => ".rotate_left(1)".into(),
+            10 => format!(".rotate_right({})", self.pure_index(len)),
             7 => ".sort_by(|a, b| a.partial_cmp(b).unwrap())".into(),
             _ => ".sort_by(|a, b| b.abs().total_cmp(&a.abs()))".into(),
         };
@@ -122,7 +125,7 @@ impl Generator {
     }
 
     fn whole_swap(&mut self) -> Option<Node> {
-        let first = self.sequence(Access::Write).filter(|s| s.storage != Storage::Slice)?;
+        let first = self.sequence(Access::Write).filter(|s| matches!(s.storage, Storage::Array | Storage::Vector))?;
         let shape = Shape::Sequence(first.storage, first.len);
         let (other, declaration) = (self.variable(shape).mutable(true), self.value(shape));
         let template = format!("let mut {0} = $1;\nstd::mem::swap(&mut $0, &mut {0});", other.name);
@@ -142,6 +145,7 @@ impl Generator {
 }
 
 fn is_sized_compound(shape: Shape) -> bool {
-    let is_unsized = matches!(shape, Shape::Sequence(Storage::Slice, _) | Shape::Grid(Storage::Slice));
+    let is_unsized =
+        matches!(shape, Shape::Sequence(Storage::Slice | Storage::Generic, _) | Shape::Grid(Storage::Slice));
     shape.holds_floats() && shape != Shape::Scalar && !is_unsized
 }

@@ -36,7 +36,7 @@ fn holds_sequence(shape: Shape) -> bool {
 impl Generator {
     /// A place of one float, and the variable that it is in.
     pub(super) fn scalar_place(&mut self, access: Access) -> Option<(Id, Node)> {
-        let (id, variable) = self.find(access, |v| v.shape.holds_floats() && v.shape != Shape::Optional)?;
+        let (id, variable) = self.find(access, |v| v.shape.has_places())?;
         Some((id, self.scalar_in(id, &variable, access)))
     }
 
@@ -46,6 +46,7 @@ impl Generator {
         Node::text(match variable.shape {
             Shape::Scalar if variable.borrowed => format!("*{name}"),
             Shape::Scalar => name.clone(),
+            Shape::Boxed => format!("{}*{name}", if variable.borrowed { "*" } else { "" }),
             Shape::Pair => format!("{name}.{}", self.random.below(2)),
             Shape::Bundle if !in_row => format!("{name}.0"),
             Shape::Link if self.random.percent(30) => format!("{name}.0"),

@@ -21,7 +21,7 @@ const CONSTRUCTOR: &str = "pub fn new(mass: FLOAT, tag: usize) -> Self {
         Self { mass, tag, spot: [mass.sin(), #0.3] }
     }";
 
-const OPERATOR: &str = "#[differentiate]
+const OPERATOR: &str = "ATTRIBUTE
     impl std::ops::Mul<FLOAT> for Body {
         type Output = Body;
         fn mul(mut self, factor: FLOAT) -> Body {
@@ -71,7 +71,7 @@ impl Generator {
             }
         }
         if !methods.is_empty() {
-            let template = "#[differentiate]\nimpl Body {\n$0\n}";
+            let template = "ATTRIBUTE\nimpl Body {\n$0\n}";
             items.push(self.fill_statement(template, vec![Node::list(methods)]));
         }
         items

@@ -56,6 +56,10 @@ impl Generator {
             "@0.reduce(FLOAT::max)",
             "@0.max_by(|a, b| a.partial_cmp(b).unwrap())",
             "@0.min_by(|a, b| a.abs().total_cmp(&b.abs()))",
+            "@0.last()",
+            "@0.next()",
+            "@0.nth(1)",
+            "@0.find(|a| (*a)`.value()` > 0.3)",
         ];
         Some(self.fill_any(Role::Other, &templates, vec![chain]))
     }
@@ -135,7 +139,7 @@ impl Generator {
     }
 
     /// Mixes `float` into a variable, in a way that depends on the order of the items.
-    fn absorb(&mut self, float: &str) -> Node {
+    pub(super) fn absorb(&mut self, float: &str) -> Node {
         match self.actively(|g| g.find(Access::Write, |v| v.shape == Shape::Scalar && !v.borrowed)) {
             Some((_, total)) => {
                 let template = format!("$0 = $0 * #0.7 + {float};");

@@ -10,7 +10,8 @@
 //! | `$c`, `$n` | a condition, a count |
 //! | `$b` | statements in a scope of their own |
 //! | `#1.5` | a literal without a suffix |
-//! | `FLOAT` | `f32` or `f64` |
+//! | `FLOAT` | `f32` or `f64`, or its alias where a type stands |
+//! | `ATTRIBUTE` | `#[differentiate]`, with the options that all functions need |
 //!
 //! As with numbered holes, `@` in place of `$` adds parentheses where they are needed.
 
@@ -21,7 +22,11 @@ impl Generator {
     /// Holes with numbers refer to `children`.
     pub(super) fn fill(&mut self, role: Role, template: &str, mut children: Vec<Node>) -> Node {
         let float = self.precision.name();
-        let template = template.replace("FLOAT", float);
+        let template = template
+            .replace("_FLOAT", &format!("_{float}"))
+            .replace("std::FLOAT", &format!("std::{float}"))
+            .replace("FLOAT", self.float_name(self.precision))
+            .replace("ATTRIBUTE", &self.attribute(""));
         let mut filled = String::new();
         let mut characters = template.chars().peekable();
         while let Some(character) = characters.next() {

@@ -1,8 +1,7 @@
 //! Expressions of every shape other than a float, a count or a condition.
 
-use super::places::Sequence;
+use super::Generator;
 use super::scope::Access;
-use super::{Generator, Rule};
 use crate::program::{Shape, Storage};
 use crate::tree::{Node, Role};
 
@@ -13,6 +12,7 @@ impl Generator {
             Shape::Scalar => return self.float(),
             Shape::Count => return self.count(),
             Shape::Flag => return self.condition(),
+            Shape::Kind => return self.kind(),
             _ => {}
         }
         let indirect = match self.random.below(10) {
@@ -32,6 +32,8 @@ impl Generator {
             Shape::Sequence(Storage::Array, len) => return self.array(len),
             Shape::Sequence(_, len) => return self.new_vector(len),
             Shape::Optional => return self.optional(),
+            Shape::Fallible => return self.fallible(),
+            Shape::Boxed => &["Box::new($f)"],
             Shape::Body => return self.body(),
             Shape::Grid(Storage::Array) => &["[[$f, $o], [$o, $o]]", "[[$f, $o]; 2]"],
             Shape::Grid(_) => &["vec![vec![$f, $o], vec![$o; 3]]", "vec![vec![$f; 2]; 2]"],
@@ -45,7 +47,7 @@ impl Generator {
                 let body = self.value(Shape::Body);
                 return self.fill(Role::Other, "Link($o, $0)", vec![body]);
             }
-            Shape::Scalar | Shape::Count | Shape::Flag | Shape::Closure | Shape::Log => {
+            Shape::Scalar | Shape::Count | Shape::Flag | Shape::Kind | Shape::Closure | Shape::Log => {
                 unreachable!("{shape:?} has rules of its own")
             }
         };
@@ -63,6 +65,7 @@ impl Generator {
                 | Shape::Pair
                 | Shape::Bundle
                 | Shape::Optional
+                | Shape::Fallible
         );
         Some(Node::text(match (is_copy, source.borrowed) {
             (true, true) => format!("*{name}"),
@@ -100,62 +103,5 @@ impl Generator {
             _ => format!("vec![$f{}]", ", $o".repeat(len - 1)),
         };
         self.fill(Role::Other, &template, Vec::new())
-    }
-
-    fn optional(&mut self) -> Node {
-        const RULES: &[Rule] = &[
-            (10, |g| Some(g.fill(Role::Other, "if $c { Some($f) } else { None }", Vec::new()))),
-            (3, |g| Some(g.fill(Role::Other, "Some($f)", Vec::new()))),
-            (6, Generator::optional_reduction),
-            (6, |g| {
-                let sequence = g.sequence(Access::Read)?;
-                let getter = g.random.pick(&["get($n)", "get($n)", "first()", "last()"]);
-                let template = format!("{}.{getter}.copied()", sequence.text);
-                Some(g.lending(sequence.owner, Access::Read, |g| g.fill(Role::Other, &template, Vec::new())))
-            }),
-            (9, |g| {
-                let Sequence { text, len, .. } = g.vector()?;
-                Some(Node::text(format!("if {text}.len() > {len} {{ {text}.pop() }} else {{ None }}")))
-            }),
-        ];
-        self.choose(RULES).expect("a conditional `Some` is always possible")
-    }
-
-    /// A float taken out of an `Option` or another compound value.
-    pub(super) fn unwrapped(&mut self) -> Option<Node> {
-        let inner = self.variable(Shape::Scalar);
-        let name = inner.name.clone();
-        let (shape, template) = match self.random.below(6) {
-            0 => (Shape::Pair, format!("@0.{}", self.random.below(2))),
-            1 => (Shape::Sequence(Storage::Array, 2), "@0[@n % 2]".into()),
-            2 | 3 => (Shape::Optional, "@0.unwrap_or($o)".into()),
-            _ => (Shape::Optional, String::new()),
-        };
-        let whole = self.value(shape);
-        if !template.is_empty() {
-            // Indexing borrows a variable, so the index must not assign to it.
-            return Some(self.freezing_all(|g| g.fill_float(&template, vec![whole])));
-        }
-        let some = self.with_variables(vec![inner], Self::float);
-        let templates = [
-            &format!("if let Some({name}) = @0 {{\n$1\n}} else {{\n$o\n}}")[..],
-            &format!("match @0 {{\nSome({name}) if {name}`.value()` > 0.0 => $1,\n_ => $o,\n}}"),
-        ];
-        Some(self.fill_any(self.float_role(), &templates, vec![whole, some]))
-    }
-
-    pub(super) fn question_mark(&mut self) -> Option<Node> {
-        self.scope.returns.filter(|&(output, _)| output == Some(Shape::Optional))?;
-        let option = self.value(Shape::Optional);
-        Some(self.fill_float("@0?", vec![option]))
-    }
-
-    fn freezing_all<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
-        self.borrowing(|g| {
-            for id in g.scope.available(Access::Write) {
-                g.scope.lend(id, Access::Read);
-            }
-            write(g)
-        })
     }
 }

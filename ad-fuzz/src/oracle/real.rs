@@ -115,6 +115,13 @@ macro_rules! real {
                 Self::new(value, Charge::EXACT, &[])
             }
 
+            /// A result of a function with its own rule, which has these partials and counts as exact.
+            pub fn by_rule(value: $float, partials: &[(Self, $float)]) -> Self {
+                Tape::mark_cut();
+                let operands: Vec<_> = partials.iter().map(|&(operand, partial)| (operand, partial.into())).collect();
+                Self::new(value, Charge::EXACT, &operands)
+            }
+
             /// The plain float.
             pub fn value(self) -> $float {
                 self.value
@@ -139,6 +146,12 @@ macro_rules! real {
             /// The total order of the values.
             pub fn total_cmp(&self, other: &Self) -> Ordering {
                 self.value.total_cmp(&other.value)
+            }
+        }
+
+        impl Default for $Real {
+            fn default() -> Self {
+                Self::exact(0.0)
             }
         }
 

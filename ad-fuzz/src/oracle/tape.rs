@@ -90,7 +90,7 @@ struct Adjoint {
 pub struct Tape {
     entries: Vec<Entry>,
     inputs: Vec<Handle>,
-    /// Whether `constant` was used, after which the gradient is not that of the plain function.
+    /// Whether `constant` or a rule was used, after which the gradient is not that of the plain function.
     pub has_cut: bool,
 }
 

@@ -16,7 +16,11 @@ use toolchain::Toolchain;
 
 /// Enough programs to hide the start of rustc and the linker; few enough that compiling the rest
 /// again, after one was refused, is cheap.
-const BATCH_SIZE: usize = 25;
+const BATCH_SIZE: usize = 50;
+
+/// The words of the errors with which the product meets limits that its manual states.
+const STATED_LIMITS: &[&str] =
+    &["the second side of this `zip`", "a `map` with side effects is zipped with a shorter iterator"];
 
 /// What a campaign tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +60,8 @@ pub struct Summary {
     pub passed: usize,
     /// Those among them for which some number well above its tolerance was compared.
     pub telling: usize,
+    /// Programs that met a stated limit, and so neither passed nor failed.
+    pub limited: usize,
     /// Seeds and first messages, by kind of failure.
     failures: BTreeMap<String, Vec<(u64, Failure)>>,
     examples: Vec<String>,
@@ -73,6 +79,7 @@ impl Summary {
                 self.passed += 1;
                 self.telling += usize::from(compared > 0);
             }
+            Err(failure) if STATED_LIMITS.iter().any(|words| failure.details.contains(words)) => self.limited += 1,
             Err(failure) => {
                 let alike = self.failures.entry(failure.kind.clone()).or_default();
                 alike.push((seed, failure));
@@ -90,8 +97,9 @@ impl fmt::Display for Summary {
             let seeds: Vec<_> = alike.iter().take(10).map(|(seed, _)| seed).collect();
             writeln!(out, "{} × {kind}; seeds {seeds:?}", alike.len())?;
         }
-        let (passed, telling, failed) = (self.passed, self.telling, self.failed());
-        write!(out, "{passed} passed ({telling} with non-zero numbers compared), {failed} failed")
+        let (Self { passed, telling, limited, .. }, failed) = (self, self.failed());
+        write!(out, "{passed} passed ({telling} with non-zero numbers compared), ")?;
+        write!(out, "{limited} met a stated limit, {failed} failed")
     }
 }
 

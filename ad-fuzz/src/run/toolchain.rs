@@ -50,7 +50,9 @@ impl Toolchain {
         let mut rustc = Command::new(tool("RUSTC", "rustc"));
         // Random code is full of what lints object to, such as unused values.
         rustc.args(["--edition=2024", "--cap-lints=allow", "--color=never"]);
-        rustc.args(["-Cdebuginfo=0", "-Ccodegen-units=1", "-Cstrip=debuginfo"]);
+        rustc.args(["-Cdebuginfo=0", "-Ccodegen-units=1", "-Cstrip=debuginfo", "-Cembed-bitcode=no"]);
+        // Forced inlining and the standard library's checks would take most of LLVM's time.
+        rustc.args(["-Cno-prepopulate-passes", "-Cdebug-assertions=off", "-Coverflow-checks=on"]);
         rustc.arg("-L").arg(self.profile_directory.join("deps"));
         for (name, path) in &self.libraries {
             rustc.arg("--extern").arg(format!("{name}={}", path.display()));
