@@ -126,7 +126,7 @@ impl Generator {
             Shape::Scalar => return self.digest(),
             Shape::Pair => "($0, $o)".into(),
             Shape::Optional => "if $c { Some($0) } else { None }".into(),
-            Shape::Fallible => "if $c { Ok($0) } else { Err($n) }".into(),
+            Shape::Fallible => format!("if $c {{ Ok($0) }} else {{ Err({}) }}", self.pure_index(5)),
             Shape::Sequence(Storage::Array, len) => format!("[$0{}]", ", $o".repeat(len - 1)),
             Shape::Sequence(_, len) => format!("vec![$0{}]", ", $o".repeat(len - 1)),
             Shape::Body => "Body { mass: $0, tag: $n, spot: [$o, $o] }".into(),

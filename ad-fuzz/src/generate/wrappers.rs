@@ -14,13 +14,19 @@ impl Generator {
     }
 
     pub(super) fn fallible(&mut self) -> Node {
+        // What goes into an `Err` may look at active values, but not change them.
+        let code = self.pure_index(5);
         match self.random.below(5) {
             0 => {
                 let option = self.value(Shape::Optional);
-                self.fill(Role::Other, "@0.ok_or($n)", vec![option])
+                self.fill(Role::Other, &format!("@0.ok_or({code})"), vec![option])
             }
             1 => self.mapped_wrapper(Shape::Fallible),
-            _ => self.fill(Role::Other, "if $c { Ok::<FLOAT, usize>($f) } else { Err($n) }", Vec::new()),
+            _ => self.fill(
+                Role::Other,
+                &format!("if $c {{ Ok::<FLOAT, usize>($f) }} else {{ Err({code}) }}"),
+                Vec::new(),
+            ),
         }
     }
 
@@ -30,7 +36,7 @@ impl Generator {
         let (method, body) = match (self.random.below(2), shape) {
             (0, _) => ("map", format!("{name} * @o")),
             (_, Shape::Optional) => ("and_then", format!("if $c {{ Some({name} * @o) }} else {{ None }}")),
-            _ => ("and_then", format!("if $c {{ Ok({name} * @o) }} else {{ Err($n) }}")),
+            _ => ("and_then", format!("if $c {{ Ok({name} * @o) }} else {{ Err(4) }}")),
         };
         let closure = self.borrowing(|g| g.closure(&name, vec![item], |g| g.fill(Role::Other, &body, Vec::new())));
         self.fill(Role::Other, &format!("@0.{method}($1)"), vec![wrapper, closure])
