@@ -15,7 +15,7 @@ impl Generator {
 
     pub(super) fn fallible(&mut self) -> Node {
         // What goes into an `Err` may look at active values, but not change them.
-        let code = self.pure_index(5);
+        let code = format!("1_usize + {}", self.pure_index(4));
         match self.random.below(5) {
             0 => {
                 let option = self.value(Shape::Optional);
