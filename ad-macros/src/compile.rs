@@ -23,45 +23,56 @@ pub struct Kernel {
 }
 
 /// Everything that [`resume`] needs to start on a function again.
-pub fn request(function: &ItemFn, options: &Options, id: u64, is_method: bool) -> TokenStream {
-    quote!((#options) #id #is_method #function)
+pub struct Request {
+    function: TokenStream,
+    /// Items that go beside the kernels, because they name what is declared there.
+    pub beside: TokenStream,
+}
+
+pub fn request(function: &ItemFn, options: &Options, id: u64, is_method: bool) -> Request {
+    Request { function: quote!((#options) #id #is_method #function), beside: TokenStream::new() }
 }
 
 pub fn resume(input: TokenStream) -> TokenStream {
     let parse_request = |input: ParseStream| {
+        let beside = query::group(input)?;
+        let request = Request { function: input.fork().parse()?, beside };
         let options = syn::parse2(query::group(input)?)?;
         let id = input.parse::<LitInt>()?.base10_parse()?;
         let is_method = input.parse::<LitBool>()?.value;
-        Function::new(input.parse()?, options, id, is_method)
+        Ok((Function::new(input.parse()?, options, id, is_method)?, request))
     };
-    let resumed = Oracle::parse_resumption
-        .parse2(input)
-        .and_then(|(oracle, request)| Ok(kernels(&parse_request.parse2(request.clone())?, &request, oracle)));
+    let resumed = Oracle::parse_resumption.parse2(input).and_then(|(oracle, request)| {
+        let (function, request) = parse_request.parse2(request)?;
+        Ok(kernels(&function, &request, oracle))
+    });
     resumed.unwrap_or_else(Error::into_compile_error)
 }
 
 /// The function's kernels, or the questions that must be answered first.
-pub fn kernels(function: &Function, request: &TokenStream, mut oracle: Oracle) -> TokenStream {
-    if let Some(rule) = &function.options.rule {
-        return match check_rule(function, rule) {
-            Ok(()) => emit::own_rule(function, rule),
-            Err(error) => emit::stubs(function, error),
-        };
-    }
-    let compiled = compile(function, &mut oracle);
-    if oracle.count() > MOST_QUESTIONS {
-        let message = format!(
-            "this function names more than {MOST_QUESTIONS} different callees and types, which is the limit; split it up"
-        );
-        return emit::stubs(function, Error::new(function.name.span(), message));
-    }
-    if oracle.has_open_questions() {
-        return oracle.ask_rustc(request);
-    }
-    match compiled {
-        Ok((own, for_callers)) => emit::kernels(function, &own, for_callers.as_ref()),
-        Err(error) => emit::stubs(function, error),
-    }
+pub fn kernels(
+    function: &Function,
+    Request { function: written, beside }: &Request,
+    mut oracle: Oracle,
+) -> TokenStream {
+    let kernels = match &function.options.rule {
+        Some(rule) => check_rule(function, rule).map(|()| emit::own_rule(function, rule)),
+        None => {
+            let compiled = compile(function, &mut oracle);
+            if oracle.count() > MOST_QUESTIONS {
+                let message = format!(
+                    "this function names more than {MOST_QUESTIONS} different callees and types, which is the limit; split it up"
+                );
+                Err(Error::new(function.name.span(), message))
+            } else if oracle.has_open_questions() {
+                return oracle.ask_rustc(&quote!((#beside) #written));
+            } else {
+                compiled.map(|(own, for_callers)| emit::kernels(function, &own, for_callers.as_ref()))
+            }
+        }
+    };
+    let kernels = kernels.unwrap_or_else(|error| emit::stubs(function, error));
+    quote!(#beside #kernels)
 }
 
 fn check_rule(function: &Function, rule: &OwnRule) -> Result<()> {

@@ -1,6 +1,6 @@
 //! `#[derive(Differentiable)]`: a gradient struct and an estimate struct with the same fields.
 
-use crate::emit::{field_key, quiet};
+use crate::emit::{field_key, generic_arguments, quiet};
 use crate::expand::unique_id;
 use crate::query::{Fields, answering_macro};
 use crate::syntax::options::Options;
@@ -8,7 +8,7 @@ use crate::syntax::tokens::{any_ident, member_name};
 use crate::syntax::types::{Floats, without_lifetimes};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use syn::{Data, DeriveInput, Error, GenericParam, Ident, Member, Result, Type};
+use syn::{Data, DeriveInput, Error, GenericParam, Generics, Ident, Member, Result, Type};
 
 pub fn derive(input: TokenStream) -> TokenStream {
     syn::parse2(input).and_then(|input| expand(&input)).unwrap_or_else(Error::into_compile_error)
@@ -41,6 +41,8 @@ fn passive(input: &DeriveInput) -> TokenStream {
             type Gradient = __ad::Nil;
             type Estimates = ();
             fn zero_gradient(_: &Self) -> __ad::Nil { __ad::Nil }
+            fn floats_of(_: &Self) -> __ad::Nil { __ad::Nil }
+            fn set_floats(_: &mut Self, _: &mut ::core::slice::Iter<__ad::f64>) {}
             fn estimates_of<__E: __ad::Estimator>(_: &Self, _: &mut __E) {}
         }
     }
@@ -57,6 +59,44 @@ fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
         (false, true) => quote!(__ad::Member<true>),
         (_, false) => quote!(__ad::Member<{ __ad::Probe::<#probed>::DIFFERENTIABLE }>),
     }
+}
+
+/// The struct that has a `__N` for each float. `adjoints` are the types of the gradient's fields.
+fn shadow_struct(owned: &Generics, adjoints: &[TokenStream]) -> TokenStream {
+    let (parameters, arguments) = (owned.params.iter().cloned().map(without_default), generic_arguments(owned));
+    let predicates = owned.where_clause.iter().flat_map(|clause| &clause.predicates);
+    let (parameters, predicates) = (quote!(__N: __ad::Blank, #(#parameters),*), quote!(#(#predicates),*));
+    let (parts, positions): (Vec<TokenStream>, Vec<syn::Index>) =
+        adjoints.iter().enumerate().map(|(at, ty)| (quote!(__ad::With<#ty, __N>), syn::Index::from(at))).unzip();
+    quote! {
+        #[derive(::core::clone::Clone)]
+        pub struct __Shadow<#parameters>(#(#parts),*) where #predicates;
+
+        __ad::mirror_fields!(
+            __N [#parameters] [#parameters] __Shadow<__N, #(#arguments),*> [#predicates]
+                = Self(#(<#parts as __ad::Blank>::blank_value()),*); #(#positions: #parts),*
+        );
+    }
+}
+
+fn without_default(mut parameter: GenericParam) -> GenericParam {
+    match &mut parameter {
+        GenericParam::Type(parameter) => parameter.default = None,
+        GenericParam::Const(parameter) => parameter.default = None,
+        GenericParam::Lifetime(_) => {}
+    }
+    parameter
+}
+
+/// The widest float in the struct. rustc would go in circles over a field that holds the struct again.
+fn widest(input: &DeriveInput, fields: &syn::Fields, adjoints: &[TokenStream]) -> TokenStream {
+    let has_f64 = |ty: &Type| Floats(&[]).is_builtin(ty) && any_ident(ty.to_token_stream(), &|name| name == "f64");
+    if fields.iter().any(|field| has_f64(&field.ty)) {
+        return quote!(__ad::f64);
+    }
+    let is_recursive = |ty: &Type| any_ident(ty.to_token_stream(), &|name| input.ident == name || name == "Self");
+    let parts = fields.iter().zip(adjoints).filter(|(field, _)| !is_recursive(&field.ty));
+    parts.fold(quote!(__ad::Nil), |rest, (_, ty)| quote!(__ad::Join<<#ty as __ad::Adjoint>::Widest, #rest>))
 }
 
 fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
@@ -95,11 +135,18 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         (members.iter().map(|member| field_key(&member_name(member))), quote!(#gradient #owned_arguments #clause));
     let viewed: Vec<TokenStream> =
         members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
-    let accessors = keys.zip(&members).zip(&adjoints).map(|((key, member), ty)| {
+    let positions: Vec<syn::Index> = (0..members.len()).map(syn::Index::from).collect();
+    let (shadow, widest) = (shadow_struct(&owned, &adjoints), widest(input, fields, &adjoints));
+    let own_arguments = generic_arguments(&owned);
+    let accessors = keys.zip(&members).zip(&adjoints).zip(&positions).map(|(((key, member), ty), position)| {
         quote! {
             impl #owned_parameters __ad::Field<#key, #ty> for #head {
                 #[inline(always)]
                 fn field_adjoint(this: &mut Self) -> &mut #ty { &mut this.#member }
+                #[inline(always)]
+                fn field_shadow<__N: __ad::Blank>(this: __ad::Shade<'_, Self, __N>) -> __ad::Shade<'_, #ty, __N> {
+                    __ad::Shade::of(&mut this.whole().#position)
+                }
             }
         }
     });
@@ -108,6 +155,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         #gradient_struct
         #[derive(::core::clone::Clone, ::core::fmt::Debug)]
         #estimates_struct
+        #shadow
 
         impl #parameters __ad::Composite for #name #arguments #clause {}
 
@@ -119,6 +167,13 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
                 #gradient { #(#members: __ad::Differentiable::zero_gradient(#viewed)),* }
             }
             #[inline]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                #gradient { #(#members: __ad::Differentiable::floats_of(#viewed)),* }
+            }
+            fn set_floats(this: &mut Self, floats: &mut ::core::slice::Iter<__ad::f64>) {
+                #(<_ as #views>::set_member(&mut this.#members, floats);)*
+            }
+            #[inline]
             fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &::core::primitive::str) {
                 #(__ad::Differentiable::check_buffer(#viewed, &gradient.#members, parameter);)*
             }
@@ -128,6 +183,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         }
 
         impl #owned_parameters __ad::Floats for #head {
+            type Unit = Self;
             #[inline]
             fn visit_floats<__V: __ad::Visitor>(this: &mut Self, visitor: &mut __V) {
                 #(__ad::Floats::visit_floats(&mut this.#members, visitor);)*
@@ -135,6 +191,12 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         }
 
         impl #owned_parameters __ad::Adjoint for #head {
+            type With<__N: __ad::Blank> = __Shadow<__N, #(#own_arguments),*>;
+            type Widest = #widest;
+            #[inline]
+            fn visit_shadows<__N: __ad::Blank>(this: &Self, shadow: &mut Self::With<__N>, visit: &mut impl ::core::ops::FnMut(__ad::f64, &mut __N)) {
+                #(__ad::Adjoint::visit_shadows(&this.#members, &mut shadow.#positions, visit);)*
+            }
             #[inline]
             fn zeroed() -> Self { #gradient { #(#members: __ad::zeroed()),* } }
         }
@@ -143,6 +205,10 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
             #[inline]
             fn absorb_copy(this: &mut Self, copy: &mut Self) {
                 #(__ad::absorb(&mut this.#members, &mut copy.#members);)*
+            }
+            #[inline]
+            fn copy_shadow<__N: __ad::Blank>(this: __ad::Shade<Self, __N>, copy: __ad::Shade<Self, __N>) {
+                ::core::clone::Clone::clone_from(copy.whole(), this.whole());
             }
         }
 

@@ -128,12 +128,12 @@ fn method(item: &ImplItemFn, block: &ItemImpl, options: Options) -> Result<Token
     let options = Options { rule, ..options };
     let lints = allowed_lints(&[block.attrs.as_slice(), &item.attrs].concat());
     let free = as_free_function(&lints, &item.sig, &item.block, Some(block))?;
-    let request = compile::request(&free, &options, id, true);
+    let mut request = compile::request(&free, &options, id, true);
     let function = Function::new(free, options, id, true)?;
 
-    let entry = emit::method_entry(&function, item, block);
+    request.beside = emit::method_entry(&function, item, block);
     let kernels = compile::kernels(&function, &request, query::Oracle::default());
-    let scope = emit::kernel_scope(&function, &quote!(#entry #kernels));
+    let scope = emit::kernel_scope(&function, &kernels);
     let companions = block.trait_.is_none().then(|| emit::companions(&function, &item.vis, Some((item, block))));
     Ok(quote!(#companions #scope))
 }

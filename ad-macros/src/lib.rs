@@ -16,6 +16,7 @@ mod query;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod transform;
 
 use proc_macro::TokenStream;
 

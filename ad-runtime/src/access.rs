@@ -1,7 +1,10 @@
 //! Finds the adjoint of a part of a value: an item, a sub-slice, a field or a payload.
 
-use crate::adjoint::{Adjoint, Nil, Sequence, for_tuples};
+use crate::adjoint::{Adjoint, Floats, Nil, for_tuples};
+use crate::mirror::Blank;
 use crate::mode::Mode;
+use crate::sequence::Sequence;
+use crate::shadow::Shade;
 use crate::stack::Saved;
 use alloc::{boxed::Box, vec::Vec};
 use core::cmp::Ordering;
@@ -54,9 +57,10 @@ pub trait Indexed<I> {
 }
 
 /// The adjoint of a [`Container`].
-pub trait Elements<Extent> {
+pub trait Elements<Extent>: Floats {
     type Element: Adjoint;
     fn flat_elements(this: &mut Self, extent: Extent) -> &mut [Self::Element];
+    fn flat_shadows<N: Blank>(this: Shade<'_, Self, N>, extent: Extent) -> Shade<'_, [Self::Element], N>;
 }
 
 macro_rules! sequences {
@@ -105,6 +109,10 @@ impl<S: Sequence + ?Sized> Elements<usize> for S {
     fn flat_elements(this: &mut S, len: usize) -> &mut [S::Item] {
         S::reach(this, len)
     }
+    #[inline(always)]
+    fn flat_shadows<N: Blank>(this: Shade<'_, S, N>, len: usize) -> Shade<'_, [S::Item], N> {
+        Shade::of_items(S::reach_shadows(this, len))
+    }
 }
 
 #[inline(always)]
@@ -127,9 +135,10 @@ pub fn elements<E, A: Elements<E> + ?Sized>(adjoint: &mut A, extent: E) -> &mut 
     message = "this field cannot be differentiated",
     note = "put `#[derive(Differentiable)]` on the struct that declares it"
 )]
-pub trait Field<const KEY: u64, Part> {
+pub trait Field<const KEY: u64, Part: Adjoint>: Floats {
     // `Part` is inferred from the one impl. As an associated type it could not name a private type.
     fn field_adjoint(this: &mut Self) -> &mut Part;
+    fn field_shadow<N: Blank>(this: Shade<'_, Self, N>) -> Shade<'_, Part, N>;
 }
 
 /// FNV-1a, since a string cannot be a const parameter.
@@ -147,16 +156,24 @@ impl<const KEY: u64> Field<KEY, Nil> for Nil {
     fn field_adjoint(this: &mut Nil) -> &mut Nil {
         this
     }
+    #[inline(always)]
+    fn field_shadow<N: Blank>(this: Shade<'_, Nil, N>) -> Shade<'_, Nil, N> {
+        this
+    }
 }
 
 macro_rules! tuple {
     ($($A:ident $B:ident $i:tt)*) => { tuple!(@ [$($A)*] $($A $i)*); };
     (@ [$($All:ident)*]) => {};
     (@ [$($All:ident)*] $A:ident $i:tt $($rest:tt)*) => {
-        impl<$($All),*> Field<$i, $A> for ($($All,)*) {
+        impl<$($All: Adjoint),*> Field<$i, $A> for ($($All,)*) {
             #[inline(always)]
             fn field_adjoint(this: &mut Self) -> &mut $A {
                 &mut this.$i
+            }
+            #[inline(always)]
+            fn field_shadow<N: Blank>(this: Shade<'_, Self, N>) -> Shade<'_, $A, N> {
+                Shade::of(&mut this.whole().$i)
             }
         }
         tuple!(@ [$($All)*] $($rest)*);
@@ -165,7 +182,7 @@ macro_rules! tuple {
 for_tuples!(tuple);
 
 #[inline(always)]
-pub fn field<const KEY: u64, A: Field<KEY, P> + ?Sized, P>(adjoint: &mut A) -> &mut P {
+pub fn field<const KEY: u64, A: Field<KEY, P> + ?Sized, P: Adjoint>(adjoint: &mut A) -> &mut P {
     A::field_adjoint(adjoint)
 }
 
@@ -174,9 +191,10 @@ pub fn field<const KEY: u64, A: Field<KEY, P> + ?Sized, P>(adjoint: &mut A) -> &
     message = "this value is used as an `Option` or a `Result`, but it is neither",
     note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
 )]
-pub trait Payload {
-    type Inner;
+pub trait Payload: Floats {
+    type Inner: Adjoint;
     fn payload_adjoint(this: &mut Self) -> &mut Self::Inner;
+    fn payload_shadow<N: Blank>(this: Shade<'_, Self, N>) -> Shade<'_, Self::Inner, N>;
 }
 
 impl<A: Adjoint> Payload for Option<A> {
@@ -185,12 +203,20 @@ impl<A: Adjoint> Payload for Option<A> {
     fn payload_adjoint(this: &mut Self) -> &mut A {
         this.get_or_insert_with(A::zeroed)
     }
+    #[inline(always)]
+    fn payload_shadow<N: Blank>(this: Shade<'_, Self, N>) -> Shade<'_, A, N> {
+        Shade::of(this.whole().get_or_insert_with(Blank::blank_value))
+    }
 }
 
 impl Payload for Nil {
     type Inner = Nil;
     #[inline(always)]
     fn payload_adjoint(this: &mut Nil) -> &mut Nil {
+        this
+    }
+    #[inline(always)]
+    fn payload_shadow<N: Blank>(this: Shade<'_, Nil, N>) -> Shade<'_, Nil, N> {
         this
     }
 }
@@ -205,7 +231,7 @@ pub fn record_order<T>(mode: &mut impl Mode, items: &[T], mut compare: impl FnMu
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by(|&a, &b| compare(&items[a], &items[b]));
     for origin in order {
-        mode.push(origin);
+        mode.stack().push(origin);
     }
 }
 

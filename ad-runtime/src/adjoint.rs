@@ -3,7 +3,10 @@
 //! An adjoint mirrors the floats of its value, but lazily: a `Vec` that is too short and a `None`
 //! stand for zeros. So a backward sweep never has to know what shape a value had.
 
+use crate::mirror::{Blank, Leaf, Mirror};
+use crate::precision::{Join, Precision};
 use crate::real::{Real, real_of, to_f64};
+use crate::shadow::{Shade, Shadow};
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
@@ -17,14 +20,24 @@ pub trait Visitor {
 }
 
 /// An adjoint, or a slice of them.
-pub trait Floats {
+pub trait Floats: 'static {
     const MAY_HOLD_FLOATS: bool = true;
+
+    /// Itself, or the item of a slice.
+    type Unit: Adjoint;
 
     fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V);
 }
 
-pub trait Adjoint: Floats + Clone + Debug + PartialEq {
+pub trait Adjoint: Floats<Unit = Self> + Clone + Debug + PartialEq {
+    /// The same shape, with an `N` for each float.
+    type With<N: Blank>: Mirror<N>;
+    type Widest: Precision;
+
     fn zeroed() -> Self;
+
+    /// Sees each float of `this` beside its shadow, in flat order.
+    fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Self::With<N>, visit: &mut impl FnMut(f64, &mut N));
 }
 
 /// The backward step of copying a value with adjoint `Self` to one with adjoint `Copy`.
@@ -34,9 +47,12 @@ pub trait Adjoint: Floats + Clone + Debug + PartialEq {
     note = "keep active values in floats, tuples, arrays, `Vec`s, `Option`s and structs with \
             `#[derive(Differentiable)]`, or wrap them in `constant(..)`"
 )]
-pub trait Absorb<Copy: ?Sized> {
+pub trait Absorb<Copy: Floats + ?Sized>: Floats {
     /// Adds `copy` to `this`, and leaves zero in `copy`.
     fn absorb_copy(this: &mut Self, copy: &mut Copy);
+
+    /// The forward step.
+    fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<Copy, N>);
 }
 
 #[inline(always)]
@@ -45,7 +61,7 @@ pub fn zeroed<A: Adjoint>() -> A {
 }
 
 #[inline(always)]
-pub fn absorb<A: Absorb<B> + ?Sized, B: ?Sized>(original: &mut A, copy: &mut B) {
+pub fn absorb<A: Absorb<B> + ?Sized, B: Floats + ?Sized>(original: &mut A, copy: &mut B) {
     A::absorb_copy(original, copy);
 }
 
@@ -62,18 +78,27 @@ pub fn reset<A: Floats + ?Sized>(adjoint: &mut A) {
     A::visit_floats(adjoint, &mut Reset);
 }
 
-/// Multiplies a gradient by the adjoint of the result that it belongs to.
-pub fn scale<A: Floats, F: Real>(gradient: &mut A, adjoint: F) {
-    struct Scale(f64);
-    impl Visitor for Scale {
+/// Lets `visit` read or change each float, as an `f64`.
+#[inline]
+pub fn each_float<A: Floats + ?Sized>(adjoint: &mut A, visit: impl FnMut(&mut f64)) {
+    struct Each<F>(F);
+    impl<F: FnMut(&mut f64)> Visitor for Each<F> {
+        #[inline(always)]
         fn visit<T: Real>(&mut self, float: &mut T) {
-            *float = real_of(crate::rules::chain(self.0, to_f64(*float)));
+            let mut wide = to_f64(*float);
+            self.0(&mut wide);
+            *float = real_of(wide);
         }
     }
-    A::visit_floats(gradient, &mut Scale(to_f64(adjoint)));
+    A::visit_floats(adjoint, &mut Each(visit));
 }
 
-fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
+/// Multiplies a gradient by the adjoint of the result that it belongs to.
+pub fn scale<A: Floats, F: Real>(gradient: &mut A, adjoint: F) {
+    each_float(gradient, |float| *float = crate::rules::chain(to_f64(adjoint), *float));
+}
+
+pub(crate) fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
     struct AllZero(bool);
     impl Visitor for AllZero {
         fn visit<T: Real>(&mut self, float: &mut T) {
@@ -86,9 +111,11 @@ fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
 }
 
 /// An adjoint that can be moved out, leaving zero. Needed where source and copy may overlap.
-pub trait Detach {
-    type Detached;
+pub trait Detach: Floats {
+    type Detached: Adjoint;
     fn detach_adjoint(this: &mut Self) -> Self::Detached;
+    fn blank_like<N: Blank>(this: Shade<Self, N>) -> Shadow<Self::Detached, N>;
+    fn install_shadow<N: Blank>(this: Shade<Self, N>, detached: Shadow<Self::Detached, N>);
 }
 
 impl<A: Adjoint> Detach for A {
@@ -97,12 +124,26 @@ impl<A: Adjoint> Detach for A {
     fn detach_adjoint(this: &mut A) -> A {
         core::mem::replace(this, A::zeroed())
     }
+    #[inline(always)]
+    fn blank_like<N: Blank>(_: Shade<A, N>) -> Shadow<A, N> {
+        Shadow::blank()
+    }
+    #[inline(always)]
+    fn install_shadow<N: Blank>(this: Shade<A, N>, detached: Shadow<A, N>) {
+        *this.whole() = detached.0;
+    }
 }
 
 impl<A: Adjoint> Detach for [A] {
     type Detached = Vec<A>;
     fn detach_adjoint(this: &mut [A]) -> Vec<A> {
         this.iter_mut().map(A::detach_adjoint).collect()
+    }
+    fn blank_like<N: Blank>(this: Shade<[A], N>) -> Shadow<Vec<A>, N> {
+        Shadow(alloc::vec![Blank::blank_value(); this.0.len()])
+    }
+    fn install_shadow<N: Blank>(this: Shade<[A], N>, detached: Shadow<Vec<A>, N>) {
+        this.0.iter_mut().zip(detached.0).for_each(|(item, detached)| *item = detached);
     }
 }
 
@@ -111,26 +152,31 @@ pub fn detach<A: Detach + ?Sized>(adjoint: &mut A) -> A::Detached {
     A::detach_adjoint(adjoint)
 }
 
-/// The backward step of filling a sequence with copies of one value.
-#[inline]
-pub fn absorb_each<A: Absorb<S::Item> + ?Sized, S: Sequence + ?Sized>(original: &mut A, copies: &mut S) {
-    for copy in S::stored(copies) {
-        A::absorb_copy(original, copy);
-    }
-}
-
 impl Floats for Nil {
     const MAY_HOLD_FLOATS: bool = false;
+
+    type Unit = Self;
 
     #[inline(always)]
     fn visit_floats<V: Visitor>(_: &mut Self, _: &mut V) {}
 }
 
 impl Adjoint for Nil {
+    type With<N: Blank> = Nil;
+    type Widest = Nil;
+
     #[inline(always)]
     fn zeroed() -> Self {
         Nil
     }
+    #[inline(always)]
+    fn visit_shadows<N: Blank>(_: &Self, _: &mut Nil, _: &mut impl FnMut(f64, &mut N)) {}
+}
+
+impl Floats for core::convert::Infallible {
+    type Unit = Nil;
+
+    fn visit_floats<V: Visitor>(_: &mut Self, _: &mut V) {}
 }
 
 // Reading from a passive field is fine. The converse has no impl: it would lose a derivative.
@@ -139,11 +185,17 @@ impl<A: Floats + ?Sized> Absorb<A> for Nil {
     fn absorb_copy(_: &mut Self, copy: &mut A) {
         reset(copy);
     }
+    #[inline(always)]
+    fn copy_shadow<N: Blank>(_: Shade<Self, N>, copy: Shade<A, N>) {
+        copy.clear();
+    }
 }
 
 macro_rules! floats {
     ($($float:ident)*) => {$(
         impl Floats for $float {
+            type Unit = Self;
+
             #[inline(always)]
             fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
                 visitor.visit(this);
@@ -151,9 +203,16 @@ macro_rules! floats {
         }
 
         impl Adjoint for $float {
+            type With<N: Blank> = Leaf<N>;
+            type Widest = Self;
+
             #[inline(always)]
             fn zeroed() -> Self {
                 0.0
+            }
+            #[inline(always)]
+            fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Leaf<N>, visit: &mut impl FnMut(f64, &mut N)) {
+                visit((*this).into(), &mut shadow.0);
             }
         }
 
@@ -163,6 +222,7 @@ macro_rules! floats {
             fn absorb_copy(_: &mut Self, copy: &mut core::convert::Infallible) {
                 match *copy {}
             }
+            fn copy_shadow<N: Blank>(_: Shade<Self, N>, _: Shade<core::convert::Infallible, N>) {}
         }
 
         impl Absorb<$float> for $float {
@@ -170,129 +230,18 @@ macro_rules! floats {
             fn absorb_copy(this: &mut Self, copy: &mut Self) {
                 *this += core::mem::take(copy);
             }
+            #[inline(always)]
+            fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<Self, N>) {
+                copy.whole().clone_from(this.whole());
+            }
         }
     )*};
 }
 floats!(f32 f64);
 
-/// The adjoint of an array, a slice or a `Vec`.
-#[diagnostic::on_unimplemented(
-    message = "this value is used as an array, a slice or a `Vec`, but it is none of them",
-    note = "bind the value with `let` and write its type, so that `#[differentiate]` can see it"
-)]
-pub trait Sequence {
-    type Item: Adjoint;
-
-    /// The items that exist so far.
-    fn stored(this: &mut Self) -> &mut [Self::Item];
-
-    /// The items, of which the first `len` are made to exist.
-    #[inline(always)]
-    fn reach(this: &mut Self, _len: usize) -> &mut [Self::Item] {
-        Self::stored(this)
-    }
-}
-
-impl<A: Adjoint> Sequence for [A] {
-    type Item = A;
-    #[inline(always)]
-    fn stored(this: &mut Self) -> &mut [A] {
-        this
-    }
-}
-
-impl<A: Adjoint, const N: usize> Sequence for [A; N] {
-    type Item = A;
-    #[inline(always)]
-    fn stored(this: &mut Self) -> &mut [A] {
-        this
-    }
-}
-
-impl<A: Adjoint> Sequence for Vec<A> {
-    type Item = A;
-    #[inline(always)]
-    fn stored(this: &mut Self) -> &mut [A] {
-        this
-    }
-    #[inline(always)]
-    fn reach(this: &mut Self, len: usize) -> &mut [A] {
-        #[cold]
-        fn grown<A: Adjoint>(mut items: Vec<A>, len: usize) -> Vec<A> {
-            items.resize_with(len, A::zeroed);
-            items
-        }
-        if this.len() < len {
-            *this = grown(core::mem::take(this), len);
-        }
-        this
-    }
-}
-
-impl Sequence for Nil {
-    type Item = Nil;
-    #[inline(always)]
-    fn stored(_: &mut Self) -> &mut [Nil] {
-        &mut []
-    }
-    #[inline(always)]
-    fn reach(_: &mut Self, len: usize) -> &mut [Nil] {
-        // Zero-sized items take no memory, so nothing is allocated or leaked.
-        alloc::vec![Nil; len].leak()
-    }
-}
-
-macro_rules! sequences {
-    ($([$($generics:tt)*] $sequence:ty;)*) => {$(
-        impl<A: Adjoint, $($generics)*> Floats for $sequence {
-            #[inline]
-            fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
-                for item in this {
-                    A::visit_floats(item, visitor);
-                }
-            }
-        }
-
-        impl<A: Adjoint + Absorb<S::Item>, S: Sequence + ?Sized, $($generics)*> Absorb<S> for $sequence {
-            #[inline]
-            fn absorb_copy(this: &mut Self, copy: &mut S) {
-                absorb_items(this, S::stored(copy));
-            }
-        }
-    )*};
-}
-sequences! { [] [A]; [] Vec<A>; [const N: usize] [A; N]; }
-
-#[inline]
-fn absorb_items<S: Sequence + ?Sized, B: Adjoint>(original: &mut S, copy: &mut [B])
-where
-    S::Item: Absorb<B>,
-{
-    // Trailing zeros may lie past the end of the value, and must not lengthen a user's buffer.
-    let (stored, mut len) = (S::stored(original).len(), copy.len());
-    while len > stored && vanishes(&mut copy[len - 1]) {
-        len -= 1;
-    }
-    for (item, copy) in S::reach(original, len)[..len].iter_mut().zip(copy) {
-        S::Item::absorb_copy(item, copy);
-    }
-}
-
-impl<A: Adjoint> Adjoint for Vec<A> {
-    #[inline(always)]
-    fn zeroed() -> Self {
-        Vec::new()
-    }
-}
-
-impl<A: Adjoint, const N: usize> Adjoint for [A; N] {
-    #[inline(always)]
-    fn zeroed() -> Self {
-        core::array::from_fn(|_| A::zeroed())
-    }
-}
-
 impl<A: Adjoint> Floats for Option<A> {
+    type Unit = Self;
+
     #[inline]
     fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
         if let Some(payload) = this {
@@ -302,9 +251,18 @@ impl<A: Adjoint> Floats for Option<A> {
 }
 
 impl<A: Adjoint> Adjoint for Option<A> {
+    type With<N: Blank> = Option<A::With<N>>;
+    type Widest = A::Widest;
+
     #[inline(always)]
     fn zeroed() -> Self {
         None
+    }
+    #[inline]
+    fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Self::With<N>, visit: &mut impl FnMut(f64, &mut N)) {
+        if let Some(payload) = this {
+            A::visit_shadows(payload, shadow.get_or_insert_with(Blank::blank_value), visit);
+        }
     }
 }
 
@@ -315,6 +273,13 @@ impl<A: Adjoint + Absorb<B>, B: Adjoint> Absorb<Option<B>> for Option<A> {
             && (this.is_some() || !vanishes(copy))
         {
             A::absorb_copy(this.get_or_insert_with(A::zeroed), copy);
+        }
+    }
+    #[inline]
+    fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<Option<B>, N>) {
+        match this.whole() {
+            Some(this) => A::copy_shadow(Shade::of(this), crate::shadow::payload(copy)),
+            None => copy.clear(),
         }
     }
 }
@@ -334,9 +299,16 @@ macro_rules! for_tuples {
 }
 pub(crate) use for_tuples;
 
+macro_rules! widest {
+    () => { Nil };
+    ($A:ident $($rest:ident)*) => { Join<$A::Widest, widest!($($rest)*)> };
+}
+
 macro_rules! tuple {
     ($($A:ident $B:ident $i:tt)*) => {
         impl<$($A: Adjoint),*> Floats for ($($A,)*) {
+            type Unit = Self;
+
             #[inline(always)]
             fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
                 $($A::visit_floats(&mut this.$i, visitor);)*
@@ -344,16 +316,28 @@ macro_rules! tuple {
         }
 
         impl<$($A: Adjoint),*> Adjoint for ($($A,)*) {
+            type With<N: Blank> = ($($A::With<N>,)*);
+            type Widest = widest!($($A)*);
+
             #[inline(always)]
             fn zeroed() -> Self {
                 ($($A::zeroed(),)*)
             }
+            #[inline(always)]
+            fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Self::With<N>, visit: &mut impl FnMut(f64, &mut N)) {
+                $($A::visit_shadows(&this.$i, &mut shadow.$i, visit);)*
+            }
         }
 
-        impl<$($A: Absorb<$B>, $B),*> Absorb<($($B,)*)> for ($($A,)*) {
+        impl<$($A: Adjoint + Absorb<$B>, $B: Adjoint),*> Absorb<($($B,)*)> for ($($A,)*) {
             #[inline(always)]
             fn absorb_copy(this: &mut Self, copy: &mut ($($B,)*)) {
                 $($A::absorb_copy(&mut this.$i, &mut copy.$i);)*
+            }
+            #[inline(always)]
+            fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<($($B,)*), N>) {
+                let (this, copy) = (this.whole(), copy.whole());
+                $($A::copy_shadow(Shade::of(&mut this.$i), Shade::of(&mut copy.$i));)*
             }
         }
     };

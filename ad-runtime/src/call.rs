@@ -3,9 +3,13 @@
 //! A callee's forward sweep returns its result and a record. The caller saves the record like any
 //! other value, and its type leads the backward sweep to the callee's [`Pullback`].
 
-use crate::adjoint::{Adjoint, Floats, Sequence, reset};
+use crate::adjoint::{Adjoint, Floats, reset};
 use crate::differentiable::Inert;
+use crate::mirror::Blank;
 use crate::mode::Mode;
+use crate::sequence::Sequence;
+use crate::shadow::Shade;
+use crate::site::{AllUnshadowed, Caller};
 use crate::stack::Saved;
 use core::marker::PhantomData;
 
@@ -115,13 +119,18 @@ pub struct Argument<'a, A: ?Sized, const ACTIVE: bool, const FOLLOWED: bool> {
     message = "the derivative of this argument cannot be passed to the callee",
     note = "bind the argument with `let`, and write the type that the callee takes"
 )]
-pub trait Coerce<Parameter: ?Sized> {
+pub trait Coerce<Parameter: Floats + ?Sized>: Floats {
     fn coerce_adjoint(this: &mut Self, len: usize) -> &mut Parameter;
+    fn coerce_shadow<N: Blank>(this: Shade<'_, Self, N>, len: usize) -> Shade<'_, Parameter, N>;
 }
 
 impl<A: Adjoint> Coerce<A> for A {
     #[inline(always)]
     fn coerce_adjoint(this: &mut A, _: usize) -> &mut A {
+        this
+    }
+    #[inline(always)]
+    fn coerce_shadow<N: Blank>(this: Shade<'_, A, N>, _: usize) -> Shade<'_, A, N> {
         this
     }
 }
@@ -130,6 +139,10 @@ impl<S: Sequence + ?Sized> Coerce<[S::Item]> for S {
     #[inline(always)]
     fn coerce_adjoint(this: &mut S, len: usize) -> &mut [S::Item] {
         &mut S::reach(this, len)[..len]
+    }
+    #[inline(always)]
+    fn coerce_shadow<N: Blank>(this: Shade<'_, S, N>, len: usize) -> Shade<'_, [S::Item], N> {
+        crate::shadow::window(this, (0, len))
     }
 }
 
@@ -140,7 +153,7 @@ pub trait Lend<Parameter: ?Sized> {
     fn is_wanted(&self) -> bool;
 }
 
-impl<A: Coerce<P> + ?Sized, P: ?Sized, const ACTIVE: bool, const FOLLOWED: bool> Lend<P>
+impl<A: Coerce<P> + ?Sized, P: Floats + ?Sized, const ACTIVE: bool, const FOLLOWED: bool> Lend<P>
     for Argument<'_, A, ACTIVE, FOLLOWED>
 {
     #[inline(always)]
@@ -153,10 +166,31 @@ impl<A: Coerce<P> + ?Sized, P: ?Sized, const ACTIVE: bool, const FOLLOWED: bool>
     }
 }
 
+/// A parameter, as a message names it.
+#[derive(Clone, Copy)]
+pub struct Name {
+    pub callee: &'static str,
+    pub parameter: &'static str,
+}
+
+impl Name {
+    const OF_PLAIN_METHOD: Self = Self { callee: "a method without the attribute", parameter: "an argument" };
+
+    #[inline(always)]
+    pub(crate) fn require_unwanted(self, wanted: bool) {
+        let Self { callee, parameter } = self;
+        assert!(
+            !wanted,
+            "an active value reaches `{parameter}` of `{callee}`, which does not differentiate it; \
+             name it in that function's `wrt(..)` to see why"
+        );
+    }
+}
+
 /// An argument for a parameter whose incoming value the callee does not differentiate.
 pub trait Ignored {
     /// `written` says that the callee may have overwritten the argument.
-    fn ignore(self, written: bool, callee: &str, parameter: &str);
+    fn ignore(self, written: bool, name: Name);
 }
 
 /// The adjoint of an active argument that the callee treats as a constant: it must hold no float.
@@ -172,12 +206,8 @@ impl<A: Inert + ?Sized> Undifferentiated for A {}
 
 impl<A: Floats + ?Sized, const FOLLOWED: bool> Ignored for Argument<'_, A, false, FOLLOWED> {
     #[inline(always)]
-    fn ignore(self, written: bool, callee: &str, parameter: &str) {
-        assert!(
-            !(self.wanted && A::MAY_HOLD_FLOATS),
-            "an active value reaches `{parameter}` of `{callee}`, which does not differentiate it; \
-             name it in that function's `wrt(..)` to see why"
-        );
+    fn ignore(self, written: bool, name: Name) {
+        name.require_unwanted(self.wanted && A::MAY_HOLD_FLOATS);
         if written {
             reset(self.adjoint);
         }
@@ -186,7 +216,7 @@ impl<A: Floats + ?Sized, const FOLLOWED: bool> Ignored for Argument<'_, A, false
 
 impl<A: Undifferentiated + ?Sized, const FOLLOWED: bool> Ignored for Argument<'_, A, true, FOLLOWED> {
     #[inline(always)]
-    fn ignore(self, _: bool, _: &str, _: &str) {}
+    fn ignore(self, _: bool, _: Name) {}
 }
 
 /// An argument through which the callee may write active values.
@@ -243,7 +273,12 @@ pub struct Plain;
 
 impl Plain {
     #[inline(always)]
-    pub fn with_record<T, S>(self, result: T, _site: S) -> (T, Record<Plain, ()>) {
+    pub fn with_record<T, G: Adjoint>(
+        self,
+        result: T,
+        mut site: impl Caller<AllUnshadowed, G>,
+    ) -> (T, Record<Plain, ()>) {
+        site.open(AllUnshadowed(Name::OF_PLAIN_METHOD));
         (result, Record::unset())
     }
 }
@@ -254,7 +289,7 @@ macro_rules! plain {
             #[inline(always)]
             fn backward<M: Mode>(_: &mut M, seed: &mut G, arguments: ($($A,)*)) {
                 reset(seed);
-                $(arguments.$i.ignore(false, "a method without the attribute", "an argument");)*
+                $(arguments.$i.ignore(false, Name::OF_PLAIN_METHOD);)*
             }
         }
     };

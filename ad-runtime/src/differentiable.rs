@@ -6,6 +6,7 @@ use crate::real::Real;
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt::Debug;
 use core::marker::PhantomData;
+use core::slice::Iter;
 
 /// A type whose floats can be differentiated.
 ///
@@ -24,6 +25,14 @@ pub trait Differentiable {
 
     #[doc(hidden)]
     fn zero_gradient(this: &Self) -> Self::Gradient;
+
+    /// The floats themselves, in the shape of the gradient.
+    #[doc(hidden)]
+    fn floats_of(this: &Self) -> Self::Gradient;
+
+    /// Overwrites each float in flat order.
+    #[doc(hidden)]
+    fn set_floats(this: &mut Self, floats: &mut Iter<f64>);
 
     /// Panics unless `gradient` has the lengths of `this`.
     #[doc(hidden)]
@@ -48,6 +57,13 @@ macro_rules! floats {
             fn zero_gradient(_: &Self) -> $float {
                 0.0
             }
+            #[inline(always)]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                *this
+            }
+            fn set_floats(this: &mut Self, floats: &mut Iter<f64>) {
+                *this = *floats.next().expect("a point has one value for each float") as $float;
+            }
             fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
                 estimator.next(*this)
             }
@@ -66,6 +82,11 @@ macro_rules! passive {
             fn zero_gradient(_: &Self) -> Nil {
                 Nil
             }
+            #[inline(always)]
+            fn floats_of(_: &Self) -> Self::Gradient {
+                Nil
+            }
+            fn set_floats(_: &mut Self, _: &mut Iter<f64>) {}
             fn estimates_of<E: Estimator>(this: &Self, _: &mut E) -> $kept {
                 alloc::borrow::ToOwned::to_owned(this)
             }
@@ -78,7 +99,7 @@ passive!(core::cmp::Ordering, core::ops::Range<usize>, core::time::Duration);
 passive!(str => String);
 
 macro_rules! pointers {
-    ($($pointer:ty),*) => {$(
+    ($($pointer:ty: |$this:ident, $floats:pat_param| $set:expr;)*) => {$(
         impl<T: Differentiable + ?Sized> Differentiable for $pointer {
             type Gradient = T::Gradient;
             type Estimates = T::Estimates;
@@ -92,6 +113,13 @@ macro_rules! pointers {
             fn check_buffer(this: &Self, gradient: &T::Gradient, parameter: &str) {
                 T::check_buffer(this, gradient, parameter);
             }
+            #[inline(always)]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                T::floats_of(this)
+            }
+            fn set_floats($this: &mut Self, $floats: &mut Iter<f64>) {
+                $set;
+            }
             fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> T::Estimates {
                 T::estimates_of(this, estimator)
             }
@@ -99,7 +127,14 @@ macro_rules! pointers {
     )*};
 }
 // Not `&mut T`: a write through one that the compiler did not follow must fail to compile.
-pointers!(&T, Box<T>);
+pointers! {
+    &T: |this, floats| assert!(
+        crate::function::skip_if_unmoved(*this, floats),
+        "this function cannot be moved to another point, since an active argument holds a reference to floats \
+         that cannot be replaced; let the argument own them"
+    );
+    Box<T>: |this, floats| T::set_floats(this, floats);
+}
 
 /// Panics unless `gradient` has the lengths of `items`.
 #[inline]
@@ -131,6 +166,13 @@ macro_rules! slices {
             fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &str) {
                 check_slice(this, gradient, parameter);
             }
+            #[inline(always)]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                this.iter().map(T::floats_of).collect()
+            }
+            fn set_floats(this: &mut Self, floats: &mut Iter<f64>) {
+                this.iter_mut().for_each(|item| T::set_floats(item, floats));
+            }
             fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
                 this.iter().map(|item| T::estimates_of(item, estimator)).collect()
             }
@@ -152,6 +194,13 @@ impl<T: Differentiable, const N: usize> Differentiable for [T; N] {
     fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &str) {
         check_slice(this, gradient, parameter);
     }
+    #[inline(always)]
+    fn floats_of(this: &Self) -> Self::Gradient {
+        core::array::from_fn(|at| T::floats_of(&this[at]))
+    }
+    fn set_floats(this: &mut Self, floats: &mut Iter<f64>) {
+        <[T]>::set_floats(this, floats);
+    }
     fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
         this.each_ref().map(|item| T::estimates_of(item, estimator))
     }
@@ -171,6 +220,13 @@ macro_rules! wrappers {
             fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &str) {
                 let items: Option<&T> = this.iter().next();
                 check_slice(items.as_slice(), gradient.as_slice(), parameter);
+            }
+            #[inline(always)]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                this.iter().next().map(T::floats_of)
+            }
+            fn set_floats(this: &mut Self, floats: &mut Iter<f64>) {
+                this.iter_mut().for_each(|item| T::set_floats(item, floats));
             }
             fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
                 this.iter().next().map(|item| T::estimates_of(item, estimator))
@@ -194,6 +250,13 @@ macro_rules! tuple {
             #[track_caller]
             fn check_buffer(this: &Self, gradient: &Self::Gradient, parameter: &str) {
                 $($A::check_buffer(&this.$i, &gradient.$i, parameter);)*
+            }
+            #[inline(always)]
+            fn floats_of(this: &Self) -> Self::Gradient {
+                ($($A::floats_of(&this.$i),)*)
+            }
+            fn set_floats(this: &mut Self, floats: &mut Iter<f64>) {
+                $($A::set_floats(&mut this.$i, floats);)*
             }
             fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
                 ($($A::estimates_of(&this.$i, estimator),)*)
@@ -236,6 +299,7 @@ impl<T: ?Sized> Otherwise for Probe<T> {}
 pub trait Member<const DIFFERENTIABLE: bool> {
     type Viewed: Differentiable + ?Sized;
     fn view_member(this: &Self) -> &Self::Viewed;
+    fn set_member(this: &mut Self, floats: &mut Iter<f64>);
 }
 
 impl<T: Differentiable + ?Sized> Member<true> for T {
@@ -243,6 +307,9 @@ impl<T: Differentiable + ?Sized> Member<true> for T {
     #[inline(always)]
     fn view_member(this: &T) -> &T {
         this
+    }
+    fn set_member(this: &mut T, floats: &mut Iter<f64>) {
+        T::set_floats(this, floats);
     }
 }
 
@@ -252,6 +319,7 @@ impl<T: ?Sized> Member<false> for T {
     fn view_member(_: &T) -> &() {
         &()
     }
+    fn set_member(_: &mut T, _: &mut Iter<f64>) {}
 }
 
 /// The adjoint of a value without floats, which may therefore go anywhere.

@@ -22,20 +22,34 @@ extern crate std;
 mod access;
 mod adjoint;
 mod call;
+mod carrier;
 mod differentiable;
+mod driver;
 mod estimate;
+mod function;
+mod graph;
+mod jacobian;
+mod lanes;
+mod mirror;
 mod mode;
 mod names;
 mod operator;
+mod own_rule;
+mod precision;
 mod primal;
 mod real;
 mod rules;
 mod scalar;
+mod sequence;
+mod shadow;
+mod site;
 mod stack;
 
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
 pub use estimate::Estimate;
+pub use function::Function;
+pub use jacobian::Jacobian;
 
 /// Returns `x`, with derivative zero.
 ///
@@ -66,20 +80,41 @@ pub mod __private {
     pub use crate::access::*;
     pub use crate::adjoint::*;
     pub use crate::call::*;
+    pub use crate::carrier::*;
     pub use crate::differentiable::*;
+    pub use crate::driver::*;
     pub use crate::estimate::*;
+    pub use crate::function::*;
+    pub use crate::graph::*;
+    pub use crate::jacobian::*;
+    pub use crate::lanes::*;
+    pub use crate::mirror::*;
     pub use crate::mode::*;
     pub use crate::names::*;
     pub use crate::operator::*;
+    pub use crate::own_rule::*;
+    pub use crate::precision::*;
     pub use crate::primal::*;
     pub use crate::real::*;
+    pub use crate::sequence::*;
+    pub use crate::shadow::{Shade, Shadow, With};
+    pub use crate::site::*;
     pub use crate::stack::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
+    pub use crate::{__mirror_fields as mirror_fields, __never_narrows as never_narrows};
     pub use ad_macros::__resume as resume;
     pub use alloc::{borrow::ToOwned, vec::Vec};
     pub use core::option::Option::{self, None, Some};
     pub use core::primitive::{f32, f64, usize};
     pub use core::result::Result::{self, Err, Ok};
+
+    /// The forward steps on shadows, named like the backward steps on adjoints.
+    pub mod shadow {
+        pub use crate::shadow::*;
+    }
+
+    /// The differentiated forms of nalgebra's methods.
+    pub mod matrix_methods {}
 
     /// The elementary partial derivatives.
     pub mod rules {

@@ -6,6 +6,8 @@ use crate::stack::{Saved, Stack};
 pub trait Mode {
     /// Whether the backward sweep must visit every rounded value, the passive ones too.
     const ROUNDING: bool;
+    /// Whether there is a backward sweep to keep values for.
+    const REVERSES: bool = true;
 
     fn stack(&mut self) -> &mut Stack;
 
@@ -27,7 +29,9 @@ pub trait Mode {
 
     #[inline(always)]
     fn push<S: Saved>(&mut self, value: S) {
-        self.stack().push(value);
+        if Self::REVERSES {
+            self.stack().push(value);
+        }
     }
 
     #[inline(always)]
@@ -51,6 +55,26 @@ impl GradientMode {
 
 impl Mode for GradientMode {
     const ROUNDING: bool = false;
+
+    #[inline(always)]
+    fn stack(&mut self) -> &mut Stack {
+        &mut self.stack
+    }
+
+    #[inline(always)]
+    fn rounded<T: Real>(&mut self, _: T, _: T) {}
+}
+
+/// The forward sweep alone, which stores nothing.
+#[derive(Default)]
+pub struct ForwardMode {
+    /// Takes the permutation of a sort to the shadows.
+    stack: Stack,
+}
+
+impl Mode for ForwardMode {
+    const ROUNDING: bool = false;
+    const REVERSES: bool = false;
 
     #[inline(always)]
     fn stack(&mut self) -> &mut Stack {

@@ -1,10 +1,13 @@
 //! Operators whose operand types the compiler could not see, so that rustc chooses the rule.
 
-use crate::adjoint::Nil;
+use crate::adjoint::{Adjoint, Nil};
 use crate::call::{Backward, Lend, Pullback, Record};
+use crate::carrier::{Carrier, add_term, slope};
 use crate::mode::Mode;
 use crate::real::{Real, pull, real, subtract, take_real};
 use crate::rules::{self, Rule};
+use crate::shadow::Shade;
+use crate::site::{AllUnshadowed, Caller, Opened, Parameters, Shadowed, Two, two};
 use crate::stack::Saved;
 use core::marker::PhantomData;
 use core::ops;
@@ -21,14 +24,28 @@ pub struct Assign<Op>(PhantomData<Op>);
 pub trait Operator<Op, Right> {
     type Outcome;
     type Record: Saved;
+    type Operands: Parameters;
+    /// The adjoint of the outcome.
+    type Seed: Adjoint;
 
-    fn operate<M: Mode>(left: Self, right: Right, mode: &mut M) -> (Self::Outcome, Self::Record);
+    fn operate(
+        left: Self,
+        right: Right,
+        site: impl Caller<Self::Operands, Self::Seed>,
+    ) -> (Self::Outcome, Self::Record);
 }
 
 #[inline(always)]
-pub fn operate<Op, L: Operator<Op, R>, R, M: Mode>(left: L, right: R, mode: &mut M) -> (L::Outcome, L::Record) {
-    L::operate(left, right, mode)
+pub fn operate<Op, L: Operator<Op, R>, R, S: Caller<L::Operands, L::Seed>>(
+    left: L,
+    right: R,
+    site: S,
+) -> (L::Outcome, L::Record) {
+    L::operate(left, right, site)
 }
+
+/// The operands of a negation.
+pub type Negated<A> = (Shadowed<A>, ());
 
 /// The operands and result of an operator on floats.
 pub struct FloatRecord<Op, T> {
@@ -41,6 +58,46 @@ impl<Op, T> FloatRecord<Op, T> {
     #[inline(always)]
     fn new(operands: [T; 2], result: T) -> Self {
         Self { operands, result, operator: PhantomData }
+    }
+
+    /// The shadow of the result by rule `R`, given those of the operands.
+    #[inline(always)]
+    fn carry<R: Binary, C: Carrier>(&self, carrier: &mut C, operands: [Shade<T, C::Number>; 2]) -> C::Number
+    where
+        T: Real,
+    {
+        let mut sum = carrier.begin();
+        for (by, operand) in operands.into_iter().enumerate() {
+            add_term(carrier, &mut sum, slope::<R, T, 2>(by, self.operands, self.result), operand);
+        }
+        carrier.end(sum)
+    }
+}
+
+#[inline(always)]
+fn carry_binary<Op: Binary, T: Real, S: Caller<Two<T, T>, T>>(mut site: S, record: &FloatRecord<Op, T>) {
+    if S::Carrier::CARRIES {
+        let Opened { carrier, result, parameters: (left, (right, ())), .. } = site.open(two());
+        result.set(record.carry::<Op, _>(carrier, [left, right]));
+    }
+}
+
+#[inline(always)]
+fn carry_assignment<Op: Binary, T: Real, S: Caller<Two<T, T>, Nil>>(mut site: S, record: &FloatRecord<Assign<Op>, T>) {
+    if S::Carrier::CARRIES {
+        let Opened { carrier, parameters: (mut left, (right, ())), .. } = site.open(two());
+        let result = record.carry::<Op, _>(carrier, [left.shade(), right]);
+        left.set(result);
+    }
+}
+
+#[inline(always)]
+fn carry_negation<T: Adjoint, S: Caller<Negated<T>, T>>(mut site: S) {
+    if S::Carrier::CARRIES {
+        let Opened { carrier, result, parameters: (operand, ()), .. } = site.open((Shadowed::new(0, None), ()));
+        let mut sum = carrier.begin();
+        add_term(carrier, &mut sum, -1.0, operand);
+        result.set(carrier.end(sum));
     }
 }
 
@@ -122,12 +179,17 @@ impl<A> Backward<(), A, Nil> for Passive {
 }
 
 macro_rules! operator {
-    ($Op:ty, $Left:ty, $Right:ty => $Outcome:ty, $Record:ty, |$left:pat_param, $right:pat_param| $body:expr) => {
+    (
+        $Op:ty, $Left:ty, $Right:ty => $Outcome:ty, $Record:ty, $Operands:ty => $Seed:ty,
+        |$left:pat_param, $right:pat_param, $site:pat_param| $body:expr
+    ) => {
         impl Operator<$Op, $Right> for $Left {
             type Outcome = $Outcome;
             type Record = $Record;
+            type Operands = $Operands;
+            type Seed = $Seed;
             #[inline(always)]
-            fn operate<M: Mode>($left: Self, $right: $Right, _: &mut M) -> ($Outcome, $Record) {
+            fn operate($left: Self, $right: $Right, $site: impl Caller<$Operands, $Seed>) -> ($Outcome, $Record) {
                 $body
             }
         }
@@ -147,23 +209,27 @@ macro_rules! binary {
         binary!(@float_assign $Op $method $T: $T, &$T);
     )*};
     (@float $Op:ident $method:ident $T:ident: $($Left:ty, $Right:ty);*) => {$(
-        operator!(rules::$Op, $Left, $Right => $T, FloatRecord<rules::$Op, $T>, |left, right| {
-            let result = ops::$Op::$method(left, right);
-            (result, FloatRecord::new([real(&left), real(&right)], result))
+        operator!(rules::$Op, $Left, $Right => $T, FloatRecord<rules::$Op, $T>, Two<$T, $T> => $T, |left, right, site| {
+            let record = FloatRecord::new([real(&left), real(&right)], ops::$Op::$method(left, right));
+            carry_binary(site, &record);
+            (record.result, record)
         });
     )*};
     (@float_assign $Op:ident $method:ident $T:ident: $($Right:ty),*) => {$(
-        operator!(Assign<rules::$Op>, &mut $T, $Right => (), FloatRecord<Assign<rules::$Op>, $T>, |left, right| {
+        operator!(Assign<rules::$Op>, &mut $T, $Right => (), FloatRecord<Assign<rules::$Op>, $T>,
+            Two<$T, $T> => Nil, |left, right, site| {
             let operands = [*left, real(&right)];
             *left = ops::$Op::$method(*left, right);
-            ((), FloatRecord::new(operands, *left))
+            let record = FloatRecord::new(operands, *left);
+            carry_assignment(site, &record);
+            ((), record)
         });
     )*};
     (@integers $Op:ident $method:ident $($T:ident)*) => {$(
-        operator!(rules::$Op, $T, $T => $T, Record<Passive, ()>, |left, right| {
+        operator!(rules::$Op, $T, $T => $T, Record<Passive, ()>, AllUnshadowed => Nil, |left, right, _| {
             (ops::$Op::$method(left, right), Saved::unset())
         });
-        operator!(Assign<rules::$Op>, &mut $T, $T => (), Record<Passive, ()>, |left, right| {
+        operator!(Assign<rules::$Op>, &mut $T, $T => (), Record<Passive, ()>, AllUnshadowed => Nil, |left, right, _| {
             *left = ops::$Op::$method(*left, right);
             ((), Saved::unset())
         });
@@ -172,19 +238,17 @@ macro_rules! binary {
 binary! { Add add true; Sub sub true; Mul mul true; Div div true; Rem rem false; }
 
 macro_rules! negation {
-    ($($Operand:ty => $Outcome:ty, $Record:ty;)*) => {$(
-        operator!(rules::Neg, $Operand, () => $Outcome, $Record, |operand, ()| (-operand, Saved::unset()));
-    )*};
+    ($($Operand:ty => $T:ty),*; $($Integer:ty),*) => {
+        $(operator!(rules::Neg, $Operand, () => $T, Record<rules::Neg, $T>, Negated<$T> => $T, |operand, (), site| {
+            carry_negation(site);
+            (-operand, Saved::unset())
+        });)*
+        $(operator!(rules::Neg, $Integer, () => $Integer, Record<Passive, ()>, AllUnshadowed => Nil, |operand, (), _| {
+            (-operand, Saved::unset())
+        });)*
+    };
 }
-negation! {
-    f32 => f32, Record<rules::Neg, f32>;
-    f64 => f64, Record<rules::Neg, f64>;
-    &f32 => f32, Record<rules::Neg, f32>;
-    &f64 => f64, Record<rules::Neg, f64>;
-    i32 => i32, Record<Passive, ()>;
-    i64 => i64, Record<Passive, ()>;
-    isize => isize, Record<Passive, ()>;
-}
+negation!(f32 => f32, f64 => f64, &f32 => f32, &f64 => f64; i32, i64, isize);
 
 /// The record of a function of one parameter that is called as an operator, with `()` on its right.
 #[derive(Clone, Copy)]

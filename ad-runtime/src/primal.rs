@@ -254,5 +254,11 @@ impl<T: Differentiable, const N: usize> Differentiable for ArrayBuilder<T, N> {
     fn zero_gradient(_: &Self) -> Self::Gradient {
         Adjoint::zeroed()
     }
+    fn floats_of(this: &Self) -> Self::Gradient {
+        core::array::from_fn(|at| this.items[at].as_ref().map_or_else(Adjoint::zeroed, T::floats_of))
+    }
+    fn set_floats(this: &mut Self, floats: &mut core::slice::Iter<f64>) {
+        Differentiable::set_floats(&mut this.items, floats);
+    }
     fn estimates_of<E: Estimator>(_: &Self, _: &mut E) {}
 }

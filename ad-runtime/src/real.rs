@@ -3,6 +3,7 @@
 use crate::adjoint::{Absorb, Adjoint, Nil};
 use crate::differentiable::Differentiable;
 use crate::estimate::Estimate;
+use crate::mirror::Blank;
 use crate::rules::{self, Rule};
 use crate::scalar::Scalar;
 use crate::stack::Saved;
@@ -23,6 +24,7 @@ pub trait Real:
     + Adjoint
     + Absorb<Self>
     + Saved
+    + Blank
     + Holds<Self>
     + IsReal
     + CastAdjoint

@@ -16,6 +16,16 @@ fn at_level(level: Level, code: TokenStream) -> TokenStream {
     if level == Level::Active { code } else { quote!(if __M::ROUNDING { #code }) }
 }
 
+/// The operands and the result, as the rule for the partial by operand `by` takes them.
+pub fn rule_arguments(apply: &Apply, by: usize) -> (Vec<TokenStream>, TokenStream) {
+    let read = |is_read: bool, value| if is_read { number(value) } else { quote!(__ad::unread()) };
+    let operands = apply.operands.iter().enumerate();
+    (
+        operands.map(|(at, operand)| read(apply.operation.reads_operand(by, at), &operand.value)).collect(),
+        read(apply.operation.reads_result(by), &apply.value),
+    )
+}
+
 impl Sweep<'_> {
     pub fn backward(&self, block: &Block, in_loop: bool) -> TokenStream {
         // Each run of statements, with the last exit that could have skipped it.
@@ -89,9 +99,8 @@ impl Sweep<'_> {
     }
 
     fn copy(&self, function: TokenStream, to: &Place, from: &Source, span: Span) -> TokenStream {
-        let may_overlap = to.root == from.place.root || to.choice.is_some() || from.place.choice.is_some();
         let (copy, original) = (self.place(to, span), self.place(&from.place, span));
-        let code = match may_overlap {
+        let code = match to.may_overlap(&from.place) {
             true => {
                 quote_spanned!(span=> { let mut __copy = __ad::detach(#copy); __ad::#function(#original, &mut __copy); })
             }
@@ -123,12 +132,7 @@ impl Sweep<'_> {
             return TokenStream::new();
         };
         let target = self.place(&source.place, span);
-        let read = |is_read: bool, value| if is_read { number(value) } else { quote!(__ad::unread()) };
-        let operands = apply
-            .operands
-            .iter()
-            .enumerate()
-            .map(|(at, operand)| read(operation.reads_operand(by, at), &operand.value));
+        let (operands, result) = rule_arguments(apply, by);
         let code = match (operation.name, operation.partial(by)) {
             (_, Partial::Zero) => TokenStream::new(),
             (_, Partial::One) => quote_spanned!(span=> __ad::add(#target, __adjoint);),
@@ -136,11 +140,7 @@ impl Sweep<'_> {
             (CAST, _) => quote_spanned!(span=> __ad::pull_cast(#target, __adjoint);),
             (POWI, _) => quote_spanned!(span=> __ad::pull_powi(#target, __adjoint, #(#operands),*);),
             (_, Partial::General) => {
-                let (rule, arity, result) = (
-                    format_ident!("{}", operation.rule),
-                    operation.arity(),
-                    read(operation.reads_result(by), &apply.value),
-                );
+                let (rule, arity) = (format_ident!("{}", operation.rule), operation.arity());
                 quote_spanned!(span=> __ad::pull::<__ad::rules::#rule, _, #arity>(#target, __adjoint, #by, [#(#operands),*], #result);)
             }
         };
@@ -148,9 +148,9 @@ impl Sweep<'_> {
     }
 
     fn call(&self, call: &Call, span: Span) -> TokenStream {
-        let argument = |Argument { place, active, followed }: &Argument| {
+        let argument = |argument @ Argument { place, followed, .. }: &Argument| {
             let adjoint = place.as_ref().map_or_else(|| quote!(&mut __ad::Nil), |place| self.place(place, span));
-            let origins = place.as_ref().filter(|_| *active).map_or(0, |place| self.plan.origins[place.root.0]);
+            let origins = self.origins(argument);
             // Only when a caller asks is it an error that an optional parameter reaches a dead end.
             let is_sure = origins & !self.optional != 0;
             quote_spanned!(span=> __ad::Argument::<_, #is_sure, #followed> { adjoint: #adjoint, wanted: __wanted & #origins != 0 })

@@ -2,6 +2,7 @@
 
 use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments};
+use super::tangent::list;
 use crate::analyse::parameter_bit;
 use crate::syntax::function::Function;
 use crate::syntax::tokens::name_of;
@@ -21,6 +22,40 @@ pub fn argument_names(function: &Function) -> Vec<Ident> {
 fn record(function: &Function) -> TokenStream {
     let generics = generic_arguments(&function.generics);
     quote!(__ad::Record<__Kernels, __Generics<#(#generics),*>>)
+}
+
+/// The parameters as the runtime's `Caller` takes them: their type, and their value. `__len{at}` must
+/// hold the length of each slice.
+fn described(mirror: &Mirror, entry: &Entry) -> (TokenStream, TokenStream) {
+    let function = mirror.function;
+    let (types, values): (Vec<TokenStream>, Vec<TokenStream>) = (function.parameters.iter().enumerate())
+        .map(|(at, parameter)| {
+            let (name, written) =
+                (message_name(function, at), function.floats().mutable_target(&parameter.ty).is_some());
+            if !entry.lent.contains(&at) {
+                return (quote!(__ad::Unshadowed), quote!(__ad::Unshadowed { name: #name, written: #written }));
+            }
+            let len = mirror
+                .slice_item(&parameter.ty)
+                .map_or_else(|| quote!(0), |_| format_ident!("__len{at}").into_token_stream());
+            let ignored = if entry.inputs.contains(&at) { quote!(__ad::None) } else { quote!(__ad::Some(#name)) };
+            let ty = mirror.lent(&parameter.ty);
+            (quote!(__ad::Shadowed<#ty>), quote!(__ad::Shadowed::new(#len, #ignored)))
+        })
+        .unzip();
+    (list(types.into_iter()), list(values.into_iter()))
+}
+
+fn message_name(function: &Function, at: usize) -> TokenStream {
+    let (callee, parameter) =
+        (name_of(&function.name), function.parameters[at].name().unwrap_or_else(|| "a parameter".to_owned()));
+    quote!(__ad::Name { callee: #callee, parameter: #parameter })
+}
+
+/// The type of the `__site` that the function is called with.
+fn site(mirror: &Mirror) -> TokenStream {
+    let (generics, seed) = (generic_arguments(&mirror.function.generics), mirror.seed());
+    quote!(impl __ad::Caller<__Parameters<#(#generics),*>, #seed>)
 }
 
 pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
@@ -51,23 +86,28 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
             wanted.push(quote!(if __ad::Lend::<#ty>::is_wanted(&#name) { #bit } else { 0 }));
         }
         if !entry.inputs.contains(&at) {
-            let (callee, parameter) =
-                (name_of(&function.name), parameter.name().unwrap_or_else(|| "a parameter".to_owned()));
+            let described = message_name(function, at);
             bounds.push(quote!(#kind: __ad::Ignored));
-            ignored.push(quote!(__ad::Ignored::ignore(#name, #written, #callee, #parameter);));
+            ignored.push(quote!(__ad::Ignored::ignore(#name, #written, #described);));
         }
     }
     let (lens, measured): (Vec<Ident>, Vec<&Ident>) = lens.into_iter().unzip();
-    let (popped, forward, backward) =
-        (lens.iter().rev(), entry.call(function, true, false), entry.call(function, false, true));
+    let (popped, forward) = (lens.iter().rev(), entry.call(function, true, false));
+    let backward = entry.reverse(function, &quote!((&mut *__seed, #(#lent,)*)), &quote!(__wanted));
+    let unbounded = super::mirror::unbounded_parameters(&function.generics);
+    let (site, (described_type, described)) = (site(&mirror), described(&mirror, entry));
     quote! {
+        type __Parameters<#(#unbounded),*> = __ad::Using<#described_type, __Generics<#(#arguments),*>>;
+
         impl __Kernels {
             #[inline]
-            pub fn forward<#(#parameters),*>(self, #(#names: #types,)* __mode: &mut impl __ad::Mode) -> (#result, #record)
+            pub fn forward<#(#parameters),*>(self, #(#names: #types,)* mut __site: #site) -> (#result, #record)
             where #(#predicates),*
             {
                 #(let #lens = #measured.len();)*
-                let __value = #forward(__mode, __ad::Some((#(#names,)*)), __ad::None, 0).value();
+                let __ad::Opened { mode: __mode, carrier: __carrier, result: __result, parameters: __shadows, wanted: __wanted } =
+                    __ad::Caller::open(&mut __site, #described);
+                let __value = #forward(__mode, __carrier, __ad::Some((#(#names,)*)), __ad::Some((__result, __shadows)), __ad::None, __wanted).value();
                 #(__ad::Mode::push(__mode, #lens);)*
                 (__value, __ad::unset())
             }
@@ -80,7 +120,7 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
             fn backward<__M: __ad::Mode>(__mode: &mut __M, __seed: &mut #seed, (#(mut #names,)*): (#(#kinds,)*)) {
                 #(let #popped = __ad::Mode::pop(__mode);)*
                 let __wanted = 0 #(| #wanted)*;
-                #backward(__mode, __ad::None, __ad::Some((&mut *__seed, #(#lent,)*)), __wanted);
+                #backward
                 __ad::reset(__seed);
                 #(#ignored)*
             }
@@ -133,13 +173,16 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
         let (passed, unit) = (names.iter(), (names.len() < 2).then(|| quote!(__a1: (),)));
         let named = names.iter().zip([quote!(Self), right.clone()]).map(|(name, ty)| quote!(#name: #ty));
         let record = if unit.is_some() { quote!(__ad::Unary<#record>) } else { record };
+        let (operands, seed) = (quote!(__Parameters<#(#arguments),*>), mirror.seed());
         return quote! {
             impl #parameters __ad::Operator<#operator, #right> for #left #clause {
                 type Outcome = #result;
                 type Record = #record;
+                type Operands = #operands;
+                type Seed = #seed;
                 #[inline]
-                fn operate<__M: __ad::Mode>(#(#named,)* #unit __mode: &mut __M) -> (#result, #record) {
-                    (__Kernels.forward::<#(#arguments),*>(#(#passed,)* __mode).0, __ad::unset())
+                fn operate(#(#named,)* #unit __site: impl __ad::Caller<#operands, #seed>) -> (#result, #record) {
+                    (__Kernels.forward::<#(#arguments),*>(#(#passed,)* __site).0, __ad::unset())
                 }
             }
         };
@@ -154,12 +197,13 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
     let (names, types, this) = (&names[skipped..], &types[skipped..], receiver.as_ref().map(|_| quote!(self,)));
     let (receiver, visibility) =
         (receiver.into_iter(), if implemented.is_some() { quote!(pub) } else { item.vis.to_token_stream() });
+    let site = site(&mirror);
     quote! {
         #header {
             #[doc(hidden)]
             #[inline]
-            #visibility fn #name #generics(#(#receiver,)* #(#names: #types,)* __mode: &mut impl __ad::Mode) -> (#result, #record) #clause {
-                __Kernels.forward::<#(#arguments),*>(#this #(#names,)* __mode)
+            #visibility fn #name #generics(#(#receiver,)* #(#names: #types,)* __site: #site) -> (#result, #record) #clause {
+                __Kernels.forward::<#(#arguments),*>(#this #(#names,)* __site)
             }
         }
     }

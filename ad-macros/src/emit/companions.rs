@@ -1,9 +1,10 @@
-//! `f_grad`, `f_grad_into` and `f_err`. Each is a thin wrapper around a method of the hidden type,
+//! `f_grad` and the other companions. Each is a thin wrapper around a method of the hidden type,
 //! because the wrappers stand beside `f`, and are written before rustc has answered any question.
 
 use super::callee::{MethodHead, argument_names};
 use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments, quiet};
+use super::{driven, placed};
 use crate::syntax::function::{Function, Parameter};
 use crate::syntax::tokens::name_of;
 use crate::syntax::types::{Seen, with_payload};
@@ -19,7 +20,7 @@ struct Companion {
     result: TokenStream,
 }
 
-fn active(function: &Function) -> Vec<(usize, &Parameter)> {
+pub fn active(function: &Function) -> Vec<(usize, &Parameter)> {
     function.parameters.iter().enumerate().filter(|(_, parameter)| parameter.active).collect()
 }
 
@@ -99,6 +100,15 @@ fn signatures(mirror: &Mirror) -> Vec<Companion> {
     };
     let summary = "Each float in the result of `{}`, with estimates of its rounding error.";
     companions.push(Companion { suffix: "err", summary, buffers: Vec::new(), result: wrapped(function, &estimates) });
+
+    let (jacobian, float) = (driven::jacobian_type(mirror), driven::float(mirror));
+    let (summary, result) =
+        ("The value of `{}`, and its Jacobian by the active parameters.", quote!((#returned, #jacobian)));
+    companions.push(Companion { suffix: "jac", summary, buffers: Vec::new(), result: wrapped(function, &result) });
+    let summary =
+        "`{}` as a map from the floats of its active parameters to those of its result, placed at these arguments.";
+    let result = quote!(impl #runtime::Function<Float = #float>);
+    companions.push(Companion { suffix: "at", summary, buffers: Vec::new(), result: wrapped(function, &result) });
     companions
 }
 
@@ -135,6 +145,8 @@ pub fn companions(
         let name = format_ident!("{}_{suffix}", name_of(&function.name), span = function.name.span());
         let (doc, kernel) = (summary.replace("{}", &name_of(&function.name)), format_ident!("{suffix}"));
         let (buffers, types): (Vec<Ident>, Vec<TokenStream>) = buffers.into_iter().unzip();
+        let clause =
+            if suffix == "at" { mirror.generics_for_at().where_clause.to_token_stream() } else { clause.clone() };
         quote! {
             #[doc = #doc]
             #[inline]
@@ -164,16 +176,20 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
         let body = match suffix {
             "grad" => gradient(function, &names),
             "grad_into" => gradient_into(&mirror, entry, &names, &buffers),
+            "jac" => driven::jacobian(&mirror, &names),
+            "at" => placed::at(&mirror, &names),
             _ => estimates(&mirror, entry, &names),
         };
+        let clause = if suffix == "at" { mirror.generics_for_at().where_clause } else { clause.clone() };
         let name = format_ident!("{suffix}");
         quote!(#[inline] pub fn #name<#(#parameters),*>(self, #(#names: #types,)* #(#buffers: #buffer_types),*) -> #result #clause { #body })
     });
-    methods.collect()
+    let (drive, arguments) = (driven::drive(&mirror, entry, &names), placed::arguments(&mirror, &names));
+    quote!(impl __Kernels { #(#methods)* #drive } #arguments)
 }
 
 /// A shared reference to an argument, or to what it points to.
-fn shared(function: &Function, at: usize, name: &Ident) -> TokenStream {
+pub fn shared(function: &Function, at: usize, name: &Ident) -> TokenStream {
     if function.floats().mutable_target(&function.parameters[at].ty).is_some() {
         quote!(&*#name)
     } else {
@@ -241,7 +257,7 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
         #(#checks)*
         #(__ad::reset(#buffers);)*
         #(#before)*
-        let __value = #sweep(&mut __ad::GradientMode::new(), __ad::Some((#(#names,)*)), __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
+        let __value = #sweep(&mut __ad::GradientMode::new(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
         #(#after)*
         __value
     }
@@ -272,9 +288,9 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
         (true, Some(_)) => quote!(&mut __ad::wrap_seed(__seed)),
         (false, _) => quote!(&mut __ad::zeroed()),
     };
-    let (forward, backward) = (entry.call(function, true, false), entry.call(function, false, true));
-    let backward =
-        quote!(|__mode, __seed| { #(#each)* #backward(__mode, __ad::None, __ad::Some((#seed, #(#lent,)*)), !0); });
+    let (forward, backward) =
+        (entry.call(function, true, false), entry.reverse(function, &quote!((#seed, #(#lent,)*)), &quote!(!0)));
+    let backward = quote!(|__mode, __seed| { #(#each)* #backward });
     let (filled, member) = (outcome.filled.iter().map(|&at| &names[at]), mirror.member(outcome.returned));
     let estimate = match (outcome.filled.is_empty(), mirror.is_doubtful(outcome.returned)) {
         (true, false) => quote!(__mode.estimate(&__value, #backward)),
@@ -289,7 +305,7 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
     quote! {
         #(#before)*
         let mut __mode = __ad::ErrorMode::new();
-        let __value = #forward(&mut __mode, __ad::Some((#(#passed,)*)), __ad::None, 0).value();
+        let __value = #forward(&mut __mode, &mut __ad::NoCarrier, __ad::Some((#(#passed,)*)), __ad::None, __ad::None, 0).value();
         #result
     }
 }

@@ -2,7 +2,8 @@
 
 use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
 use crate::analyse::Need;
-use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Register, Slot, Statement};
+use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
+use crate::transform::{Position, Tangents, is_scalar};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -14,16 +15,33 @@ enum Around {
 
 pub struct Forward<'s> {
     sweep: &'s Sweep<'s>,
+    program: &'s Program,
+    tangents: &'s Tangents<'s>,
     around: Vec<Around>,
 }
 
 impl<'s> Forward<'s> {
-    pub fn new(sweep: &'s Sweep<'s>) -> Self {
-        Self { sweep, around: Vec::new() }
+    pub fn new(sweep: &'s Sweep<'s>, program: &'s Program, tangents: &'s Tangents<'s>) -> Self {
+        Self { sweep, program, tangents, around: Vec::new() }
     }
 
     pub fn block(&mut self, block: &Block) -> TokenStream {
-        block.iter().map(|statement| self.statement(statement)).collect()
+        let mut code = TokenStream::new();
+        for statement in block {
+            code.extend(self.stretch(Position::Before(statement)));
+            let own = self.statement(statement);
+            code.extend(match self.tangents.narrow_loop(statement) {
+                Some(narrow) => self.sweep.narrowed(narrow, &own),
+                None => own,
+            });
+            code.extend(self.stretch(Position::After(statement)));
+        }
+        code.extend(self.stretch(Position::EndOf(block)));
+        code
+    }
+
+    fn stretch(&self, position: Position) -> Option<TokenStream> {
+        self.tangents.stretch_at(position).map(|stretch| self.sweep.stretch(stretch))
     }
 
     fn inside(&mut self, around: Around, block: &Block) -> TokenStream {
@@ -46,7 +64,10 @@ impl<'s> Forward<'s> {
         let (span, plan) = (located(statement.span), self.sweep.plan);
         match &statement.kind {
             Kind::Run(code) => code.clone(),
-            Kind::Call(crate::ir::Call { forward, .. }) => quote!(let __site = &mut *__mode; #forward),
+            Kind::Call(call) => {
+                let (site, forward) = (self.sweep.site(call, span), &call.forward);
+                quote!(#site #forward)
+            }
             Kind::Keep { register, value } => self.set(*register, value),
             Kind::Declare { slot, value, seen } if plan.adjoints.contains(slot) && !self.sweep.lent.contains(slot) => {
                 match (adjoint(*slot), seen) {
@@ -90,6 +111,7 @@ impl<'s> Forward<'s> {
                 let name = label(*target);
                 quote!(#code break #name;)
             }
+            _ if plan.is_reversed(statement) && !is_scalar(statement, self.program) => self.sweep.carry(statement),
             _ => TokenStream::new(),
         }
     }

@@ -1,8 +1,9 @@
 //! A function's kernels, as methods of a hidden type. Companions and callers find it by its number.
 
 use super::forward::Forward;
-use super::mirror::{Mirror, generic_arguments, quiet};
-use super::sweep::{Sweep, adjoint, pairs, pointer, register};
+use super::mirror::{Mirror, generic_arguments, quiet, unbounded_parameters};
+use super::sweep::{Sweep, adjoint, pairs, pointer, register, shadow};
+use super::tangent::list;
 use super::{callee, companions};
 use crate::analyse::{Need, parameter_bit};
 use crate::compile::Kernel;
@@ -11,22 +12,19 @@ use crate::syntax::function::Function;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
-use syn::{Error, GenericParam};
+use syn::Error;
 
 /// The anonymous scope that holds the hidden type, and then `contents`.
 pub fn kernel_scope(function: &Function, contents: &TokenStream) -> TokenStream {
     let (runtime, id, lints, quiet) = (function.options.runtime(), function.id, &function.lints, quiet());
     let types: Vec<&Ident> = function.generics.type_params().map(|parameter| &parameter.ident).collect();
-    let parameters = function.generics.params.iter().filter_map(|parameter| match parameter {
-        GenericParam::Type(syn::TypeParam { ident, .. }) => Some(quote!(#ident: ?::core::marker::Sized)),
-        GenericParam::Const(syn::ConstParam { ident, ty, .. }) => Some(quote!(const #ident: #ty)),
-        GenericParam::Lifetime(_) => None,
-    });
+    let parameters = unbounded_parameters(&function.generics);
     quote! {
         #quiet #(#lints)*
         const _: () = {
             use #runtime::__private as __ad;
-            use #runtime::__private::{Otherwise as _, PlainRoute as _};
+            use #runtime::__private::{NotClone as _, Otherwise as _, PlainRoute as _};
+            use #runtime::__private::matrix_methods::*;
             pub struct __Kernels;
             pub struct __Generics<#(#parameters),*>(#(::core::marker::PhantomData<#types>),*);
             impl __ad::Registered<__Kernels> for __ad::Id<#id> {
@@ -49,7 +47,13 @@ impl Entry {
     /// The function, for the given phases.
     pub fn call(&self, function: &Function, forward: bool, backward: bool) -> TokenStream {
         let (name, generics) = (&self.name, generic_arguments(&function.generics));
-        quote!(__Kernels::#name::<#(#generics,)* _, #forward, #backward>)
+        quote!(__Kernels::#name::<#(#generics,)* _, _, #forward, #backward>)
+    }
+
+    /// A call that runs the backward sweep alone, in `__mode`.
+    pub fn reverse(&self, function: &Function, adjoints: &TokenStream, wanted: &TokenStream) -> TokenStream {
+        let sweep = self.call(function, false, true);
+        quote!({ #sweep(__mode, &mut __ad::NoCarrier, __ad::None, __ad::None, __ad::Some(#adjoints), #wanted); })
     }
 }
 
@@ -64,7 +68,7 @@ pub fn kernels(function: &Function, own: &Kernel, for_callers: Option<&Kernel>) 
 /// What the companions call, and what differentiated callers do.
 pub fn entry_points(function: &Function, own: &Entry, for_callers: &Entry) -> TokenStream {
     let (companions, callee) = (companions::kernels(function, own), callee::kernels(function, for_callers));
-    quote!(impl __Kernels { #companions } #callee)
+    quote!(#companions #callee)
 }
 
 /// Kernels that only have the right signatures, so that an error here causes none elsewhere.
@@ -85,12 +89,15 @@ pub fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
     let (function, generics, name, seed) = (mirror.function, mirror.generics(), &entry.name, mirror.seed());
     let (parameters, clause, result) = (generics.params.iter(), &generics.where_clause, &function.result);
     let types = function.parameters.iter().map(|parameter| &parameter.ty);
-    let lent = entry.lent.iter().map(|&at| mirror.lent(&function.parameters[at].ty));
+    let lent: Vec<TokenStream> = entry.lent.iter().map(|&at| mirror.lent(&function.parameters[at].ty)).collect();
+    let shades = list(lent.iter().map(|ty| quote!(__ad::Shade<#ty, __C::Number>)));
     quote! {
         #[inline]
-        fn #name<#(#parameters,)* __M: __ad::Mode, const __FORWARD: ::core::primitive::bool, const __BACKWARD: ::core::primitive::bool>(
+        fn #name<#(#parameters,)* __M: __ad::Mode, __C: __ad::Carrier, const __FORWARD: ::core::primitive::bool, const __BACKWARD: ::core::primitive::bool>(
             __mode: &mut __M,
+            __carrier: &mut __C,
             __arguments: __ad::Option<(#(#types,)*)>,
+            __shadows: __ad::Option<(__ad::Shade<#seed, __C::Number>, #shades)>,
             __adjoints: __ad::Option<(&mut #seed, #(&mut #lent,)*)>,
             __wanted: ::core::primitive::u64,
         ) -> __ad::Returned<#result> #clause
@@ -127,8 +134,14 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
     });
     let (names, lent_names) =
         (program.parameters.iter().map(|parameter| &parameter.name), lent_slots.iter().map(|slot| adjoint(*slot)));
-    let (forward, backward, value) =
-        (Forward::new(&sweep).block(&program.body), sweep.backward(&program.body, false), &program.value);
+    let tangents = crate::transform::tangents(program, plan, &lent_slots);
+    let forward = Forward::new(&sweep, program, &tangents).block(&program.body);
+    let (backward, value) = (sweep.backward(&program.body, false), &program.value);
+    let shadows = sweep.shadows(plan.adjoints.iter().copied().filter(|slot| !lent_slots.contains(slot)));
+    let lent_shadows: Vec<TokenStream> =
+        lent_slots.iter().map(|slot| shadow(*slot)).map(|name| quote!(mut #name)).collect();
+    let (result_shadow, absent) = (&lent_shadows[0], list(entry.lent.iter().map(|_| quote!(__ad::Shade::absent()))));
+    let lent_shadows = list(lent_shadows[1..].iter().cloned());
     let frame = sweep.frame(&program.body, false);
     let (signature, push, pop) = (signature(&Mirror::new(function), &entry), sweep.push(&frame), sweep.pop(&frame));
     let code = quote! {
@@ -139,6 +152,8 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
             let mut __value = __ad::None;
             if __FORWARD {
                 let __ad::Some((#(mut #names,)*)) = __arguments else { ::core::unreachable!() };
+                let (#result_shadow, #lent_shadows) = __shadows.unwrap_or((__ad::Shade::absent(), #absent));
+                #shadows
                 #forward
                 __value = __ad::Some(#value);
                 if !__BACKWARD { #push }

@@ -31,6 +31,16 @@ pub fn generic_arguments(generics: &Generics) -> Vec<&syn::Ident> {
     names.collect()
 }
 
+/// The same as parameters, for a type that only names them.
+pub fn unbounded_parameters(generics: &Generics) -> Vec<TokenStream> {
+    let parameters = generics.params.iter().filter_map(|parameter| match parameter {
+        GenericParam::Type(syn::TypeParam { ident, .. }) => Some(quote!(#ident: ?::core::marker::Sized)),
+        GenericParam::Const(syn::ConstParam { ident, ty, .. }) => Some(quote!(const #ident: #ty)),
+        GenericParam::Lifetime(_) => None,
+    });
+    parameters.collect()
+}
+
 pub struct Mirror<'f> {
     pub function: &'f Function,
     /// The runtime's hidden module.
@@ -132,6 +142,15 @@ impl<'f> Mirror<'f> {
     /// The adjoint of the function's result.
     pub fn seed(&self) -> TokenStream {
         self.gradient(&self.viewed(&self.function.result))
+    }
+
+    /// The generics of `f_at`.
+    pub fn generics_for_at(&self) -> Generics {
+        let mut generics = self.generics();
+        for bound in super::placed::clone_bounds(self.function) {
+            generics.make_where_clause().predicates.push(syn::parse_quote!(#bound));
+        }
+        generics
     }
 
     /// The function's generics, with its float parameters bound to be floats.

@@ -3,14 +3,17 @@
 mod backward;
 mod callee;
 mod companions;
+mod driven;
 mod forward;
 mod kernel;
 mod mirror;
 mod own_rule;
+mod placed;
 mod sweep;
+mod tangent;
 
 pub use callee::{method_entry, method_name};
 pub use companions::companions;
 pub use kernel::{kernel_scope, kernels, stubs};
-pub use mirror::{field_key, quiet};
+pub use mirror::{field_key, generic_arguments, quiet};
 pub use own_rule::own_rule;

@@ -4,6 +4,7 @@ use super::callee::argument_names;
 use super::companions::one_or_tuple;
 use super::kernel::{Entry, entry_points, signature};
 use super::mirror::{Mirror, generic_arguments};
+use super::tangent::list;
 use crate::syntax::function::Function;
 use crate::syntax::options::OwnRule;
 use crate::syntax::types::{Seen, without_lifetimes};
@@ -28,6 +29,21 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
     let (generics, seed) = (generic_arguments(&function.generics), mirror.seed());
     let value = quote!(Self::plain::<#(#generics),*>(#(#names),*));
     let call = |path: &syn::Path, last: TokenStream| quote!(let #pattern: #gradient = #path(#(::core::clone::Clone::clone(&#names),)* #last); #(#checks)*);
+    let combined = each(&|at| {
+        let add = if mirror.slice_item(&function.parameters[at].ty).is_some() {
+            quote!(add_gradients)
+        } else {
+            quote!(add_gradient)
+        };
+        let (gradient, shadow) = (format_ident!("__g{at}"), format_ident!("__x{at}"));
+        quote!(__ad::#add(__carrier, &mut __sum, &#gradient, #shadow.shade());)
+    });
+    let combined =
+        quote!({ let mut __sum = __ad::Carrier::begin(__carrier); #(#combined)* __ad::Carrier::end(__carrier, __sum) });
+    let shadows =
+        list(each(&|at| format_ident!("__x{at}").into_token_stream()).into_iter().map(|name| quote!(mut #name)));
+    let if_carried =
+        |code: TokenStream| quote!(if __C::CARRIES { if let __ad::Some((__shadow, #shadows)) = __shadows { #code } });
     let (forward, backward) = match rule {
         OwnRule::Derivative(path) => {
             let (call, mutable) = (
@@ -39,7 +55,20 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
             } else {
                 quote!(*__seed)
             };
-            let forward = quote!(#call __mode.stack().stash(#pattern); __value = __ad::Some(#value););
+            let shadow = if function.outcome().wrapper.is_some() {
+                quote!(__ad::shadow::payload(__shadow))
+            } else {
+                quote!(__shadow)
+            };
+            let carry = if_carried(quote!(#shadow.set(#combined);));
+            let forward = quote! {
+                if __C::CARRIES || __M::REVERSES {
+                    #call
+                    #carry
+                    if __M::REVERSES { __mode.stack().stash(#pattern); }
+                }
+                __value = __ad::Some(#value);
+            };
             (
                 forward,
                 quote!(let #mutable: #gradient = __mode.stack().unstash(); #(__ad::scale(&mut #gradients, #scale);)*),
@@ -63,10 +92,15 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
                 types.push(quote!(<#owned as __ad::ToOwned>::Owned));
             }
             let call = call(path, quote!(__adjoint));
+            let carry = if_carried(quote! {
+                let __zero = __ad::Differentiable::zero_gradient(&__result);
+                __ad::carry_rows(&__zero, __shadow, |__adjoint| { #call #combined });
+            });
             let forward = quote! {
-                __mode.stack().stash((#(#stashed,)*));
-                let __result = #value;
-                __mode.stack().stash(__ad::Differentiable::zero_gradient(&__result));
+                if __M::REVERSES { __mode.stack().stash((#(#stashed,)*)); }
+                let __result = Self::plain::<#(#generics),*>(#(::core::clone::Clone::clone(&#names)),*);
+                #carry
+                if __M::REVERSES { __mode.stack().stash(__ad::Differentiable::zero_gradient(&__result)); }
                 __value = __ad::Some(__result);
             };
             let backward = quote! {

@@ -4,10 +4,11 @@
 //! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
 
 use crate::analyse::{Need, Plan};
-use crate::ir::{Arm, Block, Kind, Label, Number, Place, Register, Slot, Statement, Step, walk};
+use crate::ir::{Argument, Arm, Block, Kind, Label, Number, Place, Register, Slot, Statement, Step, walk};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use std::collections::HashMap;
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
 
 pub struct Sweep<'p> {
     pub plan: &'p Plan,
@@ -17,6 +18,15 @@ pub struct Sweep<'p> {
     pub optional: u64,
     /// Exits are numbered in source order, so an exit skips what has a higher number before it.
     exits: HashMap<*const Statement, usize>,
+    /// The slots whose shadows have been used, and not yet declared.
+    pub shadowed: RefCell<BTreeSet<Slot>>,
+}
+
+/// The two things that mirror a place.
+#[derive(Clone, Copy)]
+pub enum Side {
+    Adjoint,
+    Shadow,
 }
 
 fn local(prefix: &str, number: usize) -> Ident {
@@ -29,6 +39,10 @@ pub fn register(register: Register) -> Ident {
 
 pub fn adjoint(slot: Slot) -> Ident {
     local("d", slot.0)
+}
+
+pub fn shadow(slot: Slot) -> Ident {
+    local("x", slot.0)
 }
 
 pub fn pointer(slot: Slot) -> Ident {
@@ -81,7 +95,7 @@ impl<'p> Sweep<'p> {
                 exits.insert(std::ptr::from_ref(statement), exits.len() + 1);
             }
         });
-        Self { plan, lent, optional, exits }
+        Self { plan, lent, optional, exits, shadowed: RefCell::default() }
     }
 
     pub fn exit_number(&self, statement: &Statement) -> usize {
@@ -90,17 +104,12 @@ impl<'p> Sweep<'p> {
 
     /// The last exit inside `statement` that leaves it, and that the backward sweep follows.
     pub fn last_exit(&self, statement: &Statement) -> Option<usize> {
-        let (mut inner, mut last) = (Vec::new(), None);
-        let mut visit = |statement: &Statement| match &statement.kind {
-            Kind::Scope { label, .. } => inner.push(*label),
-            Kind::Exit(label) if !inner.contains(label) && self.plan.is_reversed(statement) => {
-                last = Some(self.exit_number(statement))
-            }
-            _ => {}
-        };
-        visit(statement);
-        statement.blocks().into_iter().for_each(|block| walk(block, &mut visit));
-        last
+        statement.exits_beyond().filter(|exit| self.plan.is_reversed(exit)).last().map(|exit| self.exit_number(exit))
+    }
+
+    /// The parameters that reach an argument, as bits.
+    pub fn origins(&self, argument: &Argument) -> u64 {
+        argument.place.as_ref().filter(|_| argument.active).map_or(0, |place| self.plan.origins[place.root.0])
     }
 
     /// Inside a loop, an arm saves its own registers, so that one which is not taken costs nothing.
@@ -173,7 +182,15 @@ impl<'p> Sweep<'p> {
 
     /// A `&mut` to the adjoint of `place`.
     pub fn place(&self, place: &Place, span: Span) -> TokenStream {
+        self.access(Side::Adjoint, place, span)
+    }
+
+    pub fn access(&self, side: Side, place: &Place, span: Span) -> TokenStream {
         let span = located(span);
+        let module = match side {
+            Side::Adjoint => quote_spanned!(span=> __ad),
+            Side::Shadow => quote_spanned!(span=> __ad::shadow),
+        };
         let mut code = match place.choice {
             Some(choice) => {
                 let names: Vec<TokenStream> =
@@ -181,10 +198,15 @@ impl<'p> Sweep<'p> {
                 let (choice, names, targets) =
                     (register(choice), pairs(&names), self.plan.pointers.targets(place.root));
                 let arms = targets.iter().enumerate().map(|(number, target)| {
-                    let target = self.place(target, span);
+                    let target = self.access(side, target, span);
                     quote!((#number, #names) => #target,)
                 });
                 quote_spanned!(span=> (match #choice { #(#arms)* _ => ::core::unreachable!() }))
+            }
+            None if matches!(side, Side::Shadow) => {
+                self.shadowed.borrow_mut().insert(place.root);
+                let name = at(shadow(place.root), span);
+                quote_spanned!(span=> #name.shade())
             }
             None => {
                 let (name, star) = (at(adjoint(place.root), span), self.lent.contains(&place.root).then(|| quote!(*)));
@@ -195,9 +217,10 @@ impl<'p> Sweep<'p> {
             code = match step {
                 Step::Field(name) => {
                     let key = super::mirror::field_key(name);
-                    quote_spanned!(span=> __ad::field::<#key, _, _>(#code))
+                    let number = matches!(side, Side::Shadow).then(|| quote!(_));
+                    quote_spanned!(span=> #module::field::<#key, _, _, #number>(#code))
                 }
-                Step::Payload => quote_spanned!(span=> __ad::payload(#code)),
+                Step::Payload => quote_spanned!(span=> #module::payload(#code)),
                 Step::Item(position) | Step::Window(position) | Step::Elements(position) => {
                     let function = match step {
                         Step::Item(_) => quote!(item),
@@ -205,7 +228,7 @@ impl<'p> Sweep<'p> {
                         _ => quote!(elements),
                     };
                     let position = number(position);
-                    quote_spanned!(span=> __ad::#function(#code, #position))
+                    quote_spanned!(span=> #module::#function(#code, #position))
                 }
             };
         }

@@ -214,6 +214,8 @@ pub struct Program {
     pub body: Block,
     /// The highest level that each slot reaches.
     pub levels: Vec<Level>,
+    /// Whether each slot is one float.
+    pub floats: Vec<bool>,
     pub registers: usize,
     pub parameters: Vec<Parameter>,
     pub result: Slot,
@@ -240,6 +242,11 @@ impl Place {
         let mut place = self.clone();
         place.steps.push(step);
         place
+    }
+
+    /// Whether it may share memory with `other`, judging by the variables alone.
+    pub fn may_overlap(&self, other: &Self) -> bool {
+        self.root == other.root || self.choice.is_some() || other.choice.is_some()
     }
 
     /// The registers that locate this place.
@@ -272,6 +279,39 @@ impl Order {
 }
 
 impl Statement {
+    /// The places whose derivatives it reads, and those that it overwrites. A call's result is new.
+    pub fn accesses(&self) -> (Vec<&Place>, Vec<&Place>) {
+        match &self.kind {
+            Kind::Apply(apply) => {
+                let sources = apply.operands.iter().flat_map(|operand| &operand.source);
+                (sources.map(|source| &source.place).collect(), vec![&apply.result])
+            }
+            Kind::Assign { to, from } => (from.iter().map(|from| &from.place).collect(), vec![to]),
+            Kind::Fill { to, from } => (vec![&from.place], vec![to]),
+            Kind::Swap(a, b) => (vec![a, b], vec![a, b]),
+            Kind::Permute(items, _) => (vec![items], vec![items]),
+            Kind::Call(call) => {
+                let written = call.arguments.iter().filter(|argument| argument.followed);
+                (
+                    call.arguments.iter().flat_map(|argument| &argument.place).collect(),
+                    written.flat_map(|argument| &argument.place).collect(),
+                )
+            }
+            _ => (Vec::new(), Vec::new()),
+        }
+    }
+
+    /// The exits that leave this statement, in source order.
+    pub fn exits_beyond(&self) -> impl Iterator<Item = &Self> {
+        let (mut inner, mut exits) = (Vec::new(), Vec::new());
+        walk(std::slice::from_ref(self), &mut |statement| match &statement.kind {
+            Kind::Scope { label, .. } => inner.push(*label),
+            Kind::Exit(label) if !inner.contains(label) => exits.push(statement),
+            _ => {}
+        });
+        exits.into_iter()
+    }
+
     /// The blocks directly inside this statement, in source order.
     pub fn blocks(&self) -> Vec<&Block> {
         match &self.kind {
@@ -287,7 +327,7 @@ impl Statement {
 }
 
 /// Visits every statement, outer ones first.
-pub fn walk<'p>(block: &'p Block, visit: &mut impl FnMut(&'p Statement)) {
+pub fn walk<'p>(block: &'p [Statement], visit: &mut impl FnMut(&'p Statement)) {
     for statement in block {
         visit(statement);
         for inner in statement.blocks() {

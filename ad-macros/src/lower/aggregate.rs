@@ -125,7 +125,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let item = self.in_one_place(Value::fixed(code!(span=> (#(#codes)*)), flows[0].clone(), span))?;
         let (value, place) = self.in_new_slot(value);
-        self.fill(&place, &item.flow, span);
+        // A shadow is lazy, so it has to be told its length.
+        let code = self.operand(&value);
+        let all = Step::Window(self.keep(span, code!(span=> (0_usize, #code.len()))));
+        self.fill(&place.then(all), &item.flow, span);
         Ok(value)
     }
 

@@ -260,7 +260,9 @@ impl<'a> Lowerer<'a, '_> {
         let value = self.returning(merge, span, |this, usage| Ok(this.block_contents(body, usage)));
         let value = self.code(&value);
         let levels = self.slots.iter().map(|slot| slot.level).collect();
-        Program { body: self.statements.split_off(0), levels, registers: self.registers, parameters, result, value }
+        let floats = self.slots.iter().map(|slot| self.facts.shapes.is_real(slot.shape)).collect();
+        let (body, registers) = (self.statements.split_off(0), self.registers);
+        Program { body, levels, floats, registers, parameters, result, value }
     }
 
     fn parameter(&mut self, parameter: &'a crate::syntax::function::Parameter, input: bool) -> ir::Parameter {

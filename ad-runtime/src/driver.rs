@@ -1,0 +1,71 @@
+//! Runs a function as a map from flat inputs to flat outputs. `f_jac` and `Function` are built on this.
+
+use crate::adjoint::{Adjoint, each_float};
+use crate::carrier::Carrier;
+use crate::mode::Mode;
+use crate::shadow::Shadow;
+
+pub type NumberOf<D> = <<D as Driver>::Carrier as Carrier>::Number;
+
+/// One run. It meets each input, the forward sweep, each output, and then any backward sweeps.
+pub trait Driver {
+    type Mode: Mode;
+    type Carrier: Carrier;
+
+    fn parts(&mut self) -> (&mut Self::Mode, &mut Self::Carrier);
+
+    /// The shadow of the next input.
+    fn input(&mut self, value: f64) -> NumberOf<Self>;
+
+    fn output(&mut self, value: f64, shadow: &NumberOf<Self>);
+
+    /// `sweep` takes a weight for each output, and overwrites a derivative for each input.
+    #[inline(always)]
+    fn reverse(&mut self, _sweep: impl FnMut(&mut Self::Mode, &[f64], &mut [f64])) {}
+}
+
+/// The shadow of an argument with these floats. They are inputs if `is_input`.
+#[inline(always)]
+pub fn seeded<A: Adjoint, D: Driver>(driver: &mut D, floats: &A, is_input: bool) -> Shadow<A, NumberOf<D>> {
+    let mut shadow = Shadow::blank();
+    A::visit_shadows(floats, &mut shadow.0, &mut |value, shadow| {
+        if is_input {
+            *shadow = driver.input(value);
+        }
+    });
+    shadow
+}
+
+/// Shows `driver` the outputs among a result with these floats.
+#[inline(always)]
+pub fn report<A: Adjoint, D: Driver>(driver: &mut D, floats: &A, shadow: &mut Shadow<A, NumberOf<D>>) {
+    A::visit_shadows(floats, &mut shadow.0, &mut |value, shadow| driver.output(value, shadow));
+}
+
+/// An adjoint of the shape of `floats`, with the next of `weights` in it, and zeros once they end.
+pub fn weighted<A: Adjoint>(floats: &A, weights: &mut core::slice::Iter<f64>) -> A {
+    let mut adjoint = floats.clone();
+    each_float(&mut adjoint, |float| *float = weights.next().copied().unwrap_or(0.0));
+    adjoint
+}
+
+/// Writes to the next of `flat` the derivative by each of `floats`. `adjoint` may have another shape
+/// by now, if the function changed that of its argument.
+pub fn flatten<A: Adjoint + crate::adjoint::Absorb<A>>(
+    floats: &A,
+    adjoint: &mut A,
+    flat: &mut core::slice::IterMut<f64>,
+) {
+    let mut shaped = weighted(floats, &mut [].iter());
+    A::absorb_copy(&mut shaped, adjoint);
+    each_float(&mut shaped, |float| flat.next().into_iter().for_each(|entry| *entry = *float));
+}
+
+/// Runs `sweep`, and leaves the stack as it was, for the next one.
+#[inline(always)]
+pub fn rewinding<M: Mode, R>(mode: &mut M, sweep: impl FnOnce(&mut M) -> R) -> R {
+    let top = mode.stack().top();
+    let result = sweep(mode);
+    mode.stack().rewind_to(top);
+    result
+}

@@ -1,0 +1,104 @@
+//! Sweeps over a graph, with several directions at once.
+
+use super::{Edge, Graph};
+use crate::lanes::add_lanes;
+use crate::mirror::{Blank, Leaf};
+use crate::rules::chain;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+/// The number of directions in one sweep, when there are that many.
+pub(super) const LANES: usize = 8;
+
+/// A set of directions, each the sum of some unit vectors.
+pub struct Directions<F> {
+    pub count: usize,
+    /// The direction that an input, or an output, belongs to.
+    pub of: F,
+}
+
+type Lanes<const K: usize> = [Leaf<f64>; K];
+
+impl Graph {
+    /// Calls `found(output, directions, slopes)` with the derivatives of each output.
+    pub fn forward(&self, seeds: Directions<impl Fn(usize) -> usize>, found: impl FnMut(usize, Range<usize>, &[f64])) {
+        if seeds.count <= 2 { self.forward_by::<2>(&seeds, found) } else { self.forward_by::<LANES>(&seeds, found) }
+    }
+
+    /// Calls `found(input, directions, slopes)` with the derivatives by each input.
+    pub fn backward(&self, seeds: Directions<impl Fn(usize) -> usize>, found: impl FnMut(usize, Range<usize>, &[f64])) {
+        self.backward_from(&self.outputs, self.ends.len(), seeds, found);
+    }
+
+    /// The same for other `outputs`, which lie among the first `nodes`.
+    pub(super) fn backward_from(
+        &self,
+        outputs: &[Edge],
+        nodes: usize,
+        seeds: Directions<impl Fn(usize) -> usize>,
+        found: impl FnMut(usize, Range<usize>, &[f64]),
+    ) {
+        if seeds.count <= 2 {
+            self.backward_by::<2>(outputs, nodes, &seeds, found);
+        } else {
+            self.backward_by::<LANES>(outputs, nodes, &seeds, found);
+        }
+    }
+
+    fn forward_by<const K: usize>(
+        &self,
+        seeds: &Directions<impl Fn(usize) -> usize>,
+        mut found: impl FnMut(usize, Range<usize>, &[f64]),
+    ) {
+        let mut tangents: Vec<Lanes<K>> = Vec::with_capacity(self.ends.len());
+        for directions in batches(seeds.count, K) {
+            tangents.clear();
+            tangents.extend((0..self.inputs).map(|input| unit((seeds.of)(input), directions.start)));
+            for node in self.inner_nodes() {
+                let mut sum = Lanes::blank_value();
+                self.edges_into(node).iter().for_each(|edge| add_lanes(&mut sum, edge.weight, &tangents[edge.from]));
+                tangents.push(sum);
+            }
+            for (output, edge) in self.outputs.iter().enumerate() {
+                let Some(node) = edge.node() else { continue };
+                let slopes = tangents[node].each_ref().map(|tangent| chain(edge.weight, tangent.0) + 0.0);
+                found(output, directions.clone(), &slopes[..directions.len()]);
+            }
+        }
+    }
+
+    fn backward_by<const K: usize>(
+        &self,
+        outputs: &[Edge],
+        nodes: usize,
+        seeds: &Directions<impl Fn(usize) -> usize>,
+        mut found: impl FnMut(usize, Range<usize>, &[f64]),
+    ) {
+        let mut adjoints: Vec<Lanes<K>> = vec![Lanes::blank_value(); nodes];
+        for directions in batches(seeds.count, K) {
+            for (output, edge) in outputs.iter().enumerate() {
+                let Some(node) = edge.node() else { continue };
+                add_lanes(&mut adjoints[node], edge.weight, &unit((seeds.of)(output), directions.start));
+            }
+            for node in (0..nodes).rev() {
+                let adjoint = core::mem::replace(&mut adjoints[node], Lanes::blank_value());
+                if node < self.inputs {
+                    found(node, directions.clone(), &adjoint.map(|lane| lane.0)[..directions.len()]);
+                } else {
+                    self.edges_into(node)
+                        .iter()
+                        .for_each(|edge| add_lanes(&mut adjoints[edge.from], edge.weight, &adjoint));
+                }
+            }
+        }
+    }
+}
+
+fn batches(count: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(size).map(move |start| start..count.min(start + size))
+}
+
+/// The lanes of a batch that starts at `first`, with a 1 for `direction` if that is among them.
+fn unit<const K: usize>(direction: usize, first: usize) -> Lanes<K> {
+    core::array::from_fn(|lane| Leaf(f64::from(first + lane == direction)))
+}
