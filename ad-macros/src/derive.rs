@@ -48,13 +48,17 @@ fn passive(input: &DeriveInput) -> TokenStream {
     }
 }
 
-/// The trait through which a field is seen as itself or as `()`. rustc decides, where it can.
-fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
+fn mentions_generics(input: &DeriveInput, ty: &Type) -> bool {
     let is_generic = |name: &str| {
         input.generics.type_params().any(|p| p.ident == name) || input.generics.const_params().any(|p| p.ident == name)
     };
+    any_ident(ty.to_token_stream(), &is_generic)
+}
+
+/// The trait through which a field is seen as itself or as `()`. rustc decides, where it can.
+fn view(input: &DeriveInput, ty: &Type) -> TokenStream {
     let probed = without_lifetimes(ty);
-    match (Floats(&[]).is_floatless(ty), any_ident(ty.to_token_stream(), &is_generic)) {
+    match (Floats(&[]).is_floatless(ty), mentions_generics(input, ty)) {
         (true, true) => quote!(__ad::Member<false>),
         (false, true) => quote!(__ad::Member<true>),
         (_, false) => quote!(__ad::Member<{ __ad::Probe::<#probed>::DIFFERENTIABLE }>),
@@ -96,7 +100,20 @@ fn widest(input: &DeriveInput, fields: &syn::Fields, adjoints: &[TokenStream]) -
     }
     let is_recursive = |ty: &Type| any_ident(ty.to_token_stream(), &|name| input.ident == name || name == "Self");
     let parts = fields.iter().zip(adjoints).filter(|(field, _)| !is_recursive(&field.ty));
-    parts.fold(quote!(__ad::Nil), |rest, (_, ty)| quote!(__ad::Join<<#ty as __ad::Adjoint>::Widest, #rest>))
+    let own: Vec<Ident> = input.generics.type_params().map(|parameter| parameter.ident.clone()).collect();
+    let widths = parts.map(|(field, adjoint)| match &field.ty {
+        ty if Floats(&own).is_floatless(ty) => quote!(__ad::Nil),
+        ty if Floats(&own).is_builtin(ty) => quote!(<#adjoint as __ad::Adjoint>::Widest),
+        // By way of a constant, since an associated type cannot name a private one.
+        ty if !mentions_generics(input, ty) => {
+            quote!(<__ad::Bits<{ <<#adjoint as __ad::Adjoint>::Widest as __ad::Precision>::BITS }> as __ad::Width>::Precision)
+        }
+        ty => match own.iter().find(|name| any_ident(ty.to_token_stream(), &|used| *name == used)) {
+            Some(float) => quote!(<#float as __ad::Adjoint>::Widest),
+            None => quote!(__ad::f64),
+        },
+    });
+    widths.fold(quote!(__ad::Nil), |rest, width| quote!(__ad::Join<#width, #rest>))
 }
 
 fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {

@@ -28,6 +28,9 @@ macro_rules! check_pair {
                 f_grad_into(p[0], p[1], dx, dy)
             },
         );
+        let [x, y] = $point;
+        let (value, (dx, dy)) = f_grad(x, y);
+        $crate::harness::check_forward(value, &[dx, dy], f_jac(x, y), &f_at(x, y));
     )+};
 }
 
@@ -35,11 +38,13 @@ macro_rules! check_pair {
 macro_rules! check_slice {
     () => {
         for point in $crate::harness::SLICES {
-            $crate::harness::check(point, f, f_grad, f_grad_into);
+            check_slice!(*point);
         }
     };
     ($($point:expr),+) => {$(
         $crate::harness::check(&$point, f, f_grad, f_grad_into);
+        let (value, gradient) = f_grad(&$point);
+        $crate::harness::check_forward(value, &gradient, f_jac(&$point), &f_at(&$point));
     )+};
 }
 
@@ -70,6 +75,25 @@ pub fn check(
     let value = grad_into(point, &mut buffer);
     assert_eq!(value.to_bits(), expected.to_bits(), "`f_grad_into` gives {value} for {expected} at {point:?}");
     assert_eq!(buffer, gradient, "the companions disagree at {point:?}");
+}
+
+/// The other modes must agree with a gradient that has been checked.
+#[track_caller]
+pub fn check_forward(
+    value: f64,
+    gradient: &[f64],
+    (jacobian_value, jacobian): (f64, impl std::ops::Index<(usize, usize), Output = f64>),
+    placed: &impl ad_runtime::Function<Float = f64>,
+) {
+    assert_eq!([jacobian_value, placed.value()[0]].map(f64::to_bits), [value.to_bits(); 2]);
+    let mut recorder = ad_runtime::__private::Recorder::default();
+    placed.drive(None, &mut recorder);
+    // The modes add the same terms in another order.
+    let tolerance = 1e-12 * gradient.iter().fold(1.0 + value.abs(), |sum, slope| sum + slope.abs());
+    for (i, (slope, recorded)) in gradient.iter().zip(recorder.graph.dense()).enumerate() {
+        assert!((jacobian[(0, i)] - slope).abs() <= tolerance, "`f_jac` gives {} for {slope}", jacobian[(0, i)]);
+        assert!((recorded - slope).abs() <= tolerance, "the graph gives {recorded} for {slope}");
+    }
 }
 
 /// Central differences with one Richardson step, so the truncation error is of fourth order.
