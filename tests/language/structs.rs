@@ -128,6 +128,22 @@ fn an_active_value_stored_in_a_passive_struct() {
 }
 
 #[test]
+fn a_field_grows_in_every_way() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let mut m = model();
+        m.weights.insert(1, x * y);
+        m.weights.resize(5, x.sin());
+        m.weights.extend_from_slice(&[y, x / y]);
+        m.weights.append(&mut vec![y * y]);
+        let mut other = model();
+        other.weights.clone_from(&m.weights);
+        other.weights.iter().enumerate().map(|(i, w)| w * w * i as f64).sum()
+    }
+    check_pair!();
+}
+
+#[test]
 fn a_vec_of_structs() {
     #[differentiate]
     fn f(x: &[f64]) -> f64 {

@@ -284,6 +284,9 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         self.run(span, code!(span=> #called;));
+        // The extent of a container of unseen type is part of its place, and may have grown.
+        let items = self.items(&receiver.value);
+        let receiver = &Receiver { value: receiver.value.clone(), code: code.clone(), items, item };
         match (name, arguments) {
             ("push", [_]) => {
                 let target = self.item_of(receiver, code!(span=> #len), span)?;
