@@ -1,6 +1,6 @@
 //! What must compile, and the message for each thing that must not.
 //!
-//! After changing a message, run `TRYBUILD=overwrite cargo test --test ui` and read the diff.
+//! After changing a message, run `TRYBUILD=overwrite cargo test -p ui-tests` and read the diff.
 
 use std::fs;
 use std::path::Path;
@@ -9,8 +9,8 @@ use std::process::Command;
 #[test]
 fn programs_compile_or_are_refused() {
     let cases = trybuild::TestCases::new();
-    cases.pass("tests/ui/pass/*.rs");
-    cases.compile_fail("tests/ui/fail/*.rs");
+    cases.pass("pass/*.rs");
+    cases.compile_fail("fail/*.rs");
 }
 
 /// trybuild uses this package's edition, so the passing cases get a second package.
@@ -22,9 +22,9 @@ fn passing_programs_compile_in_edition_2021() {
         "[workspace]\n\
          [package]\nname = \"edition-2021\"\nedition = \"2021\"\n\
          [dependencies]\nad-runtime = {{ path = {:?} }}\n",
-        root.join("ad-runtime")
+        root.join("../../ad-runtime")
     );
-    for entry in fs::read_dir(root.join("tests/ui/pass")).unwrap() {
+    for entry in fs::read_dir(root.join("pass")).unwrap() {
         let path = entry.unwrap().path();
         let name = path.file_stem().unwrap();
         manifest += &format!("[[bin]]\nname = {name:?}\npath = {path:?}\n");
@@ -32,7 +32,7 @@ fn passing_programs_compile_in_edition_2021() {
     fs::create_dir_all(&package).unwrap();
     fs::write(package.join("Cargo.toml"), manifest).unwrap();
     // The workspace's versions are already downloaded, so no network is needed.
-    fs::copy(root.join("Cargo.lock"), package.join("Cargo.lock")).unwrap();
+    fs::copy(root.join("../../Cargo.lock"), package.join("Cargo.lock")).unwrap();
 
     let output = Command::new(env!("CARGO"))
         .args(["check", "--offline", "--quiet", "--target-dir", "target"])

@@ -1,0 +1,23 @@
+//! Numerical methods for functions that carry `#[differentiate]`.
+//!
+//! Each takes the [`Function`] that `f_at(args)` returns.
+#![forbid(unsafe_code)]
+
+pub use ad_runtime::Function;
+pub use {nalgebra, nalgebra_sparse};
+
+// First derivatives.
+
+// Newton's method.
+
+// Higher derivatives.
+
+// Formulas and domains.
+
+// Rounding errors.
+
+// Intervals and proofs.
+
+// What one run of a function computed.
+#[allow(dead_code)]
+mod trace;
