@@ -7,6 +7,8 @@ pub use ad_runtime::Function;
 pub use {nalgebra, nalgebra_sparse};
 
 // First derivatives.
+mod first_order;
+pub use first_order::{SparseJacobian, jacobian, jvp, sparse_jacobian, vjp};
 
 // Newton's method.
 

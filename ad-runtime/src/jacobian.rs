@@ -122,6 +122,28 @@ impl<T: Real, I: Adjoint, O: Adjoint> Debug for Jacobian<T, I, O> {
     }
 }
 
+/// # Panics
+///
+/// If the matrix has a fixed number of rows or of columns that is not the Jacobian's.
+#[cfg(feature = "nalgebra")]
+impl<T: Real, I: Adjoint, O: Adjoint, R: nalgebra::Dim, C: nalgebra::Dim> From<Jacobian<T, I, O>>
+    for nalgebra::OMatrix<T, R, C>
+where
+    nalgebra::DefaultAllocator: nalgebra::allocator::Allocator<R, C>,
+{
+    #[inline]
+    #[track_caller]
+    fn from(jacobian: Jacobian<T, I, O>) -> Self {
+        let (rows, columns) = (jacobian.nrows(), jacobian.ncols());
+        let (height, width) = (R::try_to_usize().unwrap_or(rows), C::try_to_usize().unwrap_or(columns));
+        assert!(
+            (rows, columns) == (height, width),
+            "a Jacobian of {rows} by {columns} does not fit a matrix of {height} by {width}"
+        );
+        Self::from_fn_generic(R::from_usize(rows), C::from_usize(columns), |row, column| jacobian[(row, column)])
+    }
+}
+
 /// One forward sweep, with a lane for each input.
 pub struct OnLanes<T: Real, I: Adjoint, O: Adjoint> {
     parts: (ForwardMode, Lanes<I::With<f64>>),

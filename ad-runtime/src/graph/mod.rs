@@ -8,7 +8,7 @@
 mod dense;
 mod sweep;
 
-pub use sweep::Directions;
+pub use sweep::{Directions, WIDEST_SWEEP};
 
 use crate::carrier::Carrier;
 use crate::driver::Driver;
@@ -43,7 +43,7 @@ impl Blank for Edge {
 }
 
 /// The inputs are the first nodes, and each other node comes after its operands.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     edges: Vec<Edge>,
     /// Where the edges into each node end.
@@ -56,6 +56,11 @@ impl Graph {
     /// The numbers of outputs and of inputs.
     pub fn shape(&self) -> (usize, usize) {
         (self.outputs.len(), self.inputs)
+    }
+
+    /// The number of nodes, edges and outputs together.
+    pub fn size(&self) -> usize {
+        self.ends.len() + self.edges.len() + self.outputs.len()
     }
 
     /// The nodes that are not inputs.
@@ -139,13 +144,13 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Makes it ready for another run, in the memory of the last.
-    pub fn clear(&mut self) {
-        self.graph.edges.clear();
-        self.graph.ends.clear();
-        self.graph.outputs.clear();
-        self.graph.inputs = 0;
-        self.values.clear();
+    /// One that records into the memory of `graph`, and expects this many outputs.
+    pub fn reusing(mut graph: Graph, outputs: usize) -> Self {
+        graph.edges.clear();
+        graph.ends.clear();
+        graph.outputs.clear();
+        graph.inputs = 0;
+        Self { graph, values: Vec::with_capacity(outputs), mode: ForwardMode::default() }
     }
 }
 

@@ -7,8 +7,22 @@ use crate::rules::chain;
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-/// The number of directions in one sweep, when there are that many.
+/// The number of directions in one sweep, when there are many.
 pub(super) const LANES: usize = 8;
+/// Up to this many directions take one sweep.
+pub const WIDEST_SWEEP: usize = 12;
+
+/// Calls the form of a sweep whose number of lanes suits `$count` directions.
+macro_rules! with_lanes {
+    ($count:expr, $graph:ident.$sweep:ident $arguments:tt) => {
+        match $count {
+            0 => {}
+            1..=4 => $graph.$sweep::<4> $arguments,
+            9..=WIDEST_SWEEP => $graph.$sweep::<WIDEST_SWEEP> $arguments,
+            _ => $graph.$sweep::<LANES> $arguments,
+        }
+    };
+}
 
 /// A set of directions, each the sum of some unit vectors.
 pub struct Directions<F> {
@@ -22,7 +36,7 @@ type Lanes<const K: usize> = [Leaf<f64>; K];
 impl Graph {
     /// Calls `found(output, directions, slopes)` with the derivatives of each output.
     pub fn forward(&self, seeds: Directions<impl Fn(usize) -> usize>, found: impl FnMut(usize, Range<usize>, &[f64])) {
-        if seeds.count <= 2 { self.forward_by::<2>(&seeds, found) } else { self.forward_by::<LANES>(&seeds, found) }
+        with_lanes!(seeds.count, self.forward_by(&seeds, found));
     }
 
     /// Calls `found(input, directions, slopes)` with the derivatives by each input.
@@ -38,11 +52,7 @@ impl Graph {
         seeds: Directions<impl Fn(usize) -> usize>,
         found: impl FnMut(usize, Range<usize>, &[f64]),
     ) {
-        if seeds.count <= 2 {
-            self.backward_by::<2>(outputs, nodes, &seeds, found);
-        } else {
-            self.backward_by::<LANES>(outputs, nodes, &seeds, found);
-        }
+        with_lanes!(seeds.count, self.backward_by(outputs, nodes, &seeds, found));
     }
 
     fn forward_by<const K: usize>(

@@ -1,0 +1,9 @@
+//! First derivatives of functions with several outputs, and Newton's method.
+#![cfg(feature = "numerics")]
+
+#[allow(dead_code)]
+#[path = "../../examples/models/column.rs"]
+mod column;
+mod harness;
+mod products;
+mod sparse;
