@@ -28,6 +28,7 @@ mod random;
 mod run;
 mod tree;
 
+pub use random::Random;
 pub use run::{Campaign, Summary, Target};
 
 /// The annotated source of the program that `seed` generates.

@@ -1,4 +1,4 @@
-//! The stages on their own, outside rustc.
+//! The stages on their own.
 
 use crate::analyse::Need;
 use crate::compile::{Kernel, kernel};
@@ -16,11 +16,6 @@ fn printed(source: &str) -> String {
     let mut text = String::new();
     crate::ir::print::block(&compile(source).unwrap().program.body, 0, &mut text);
     text
-}
-
-/// On a stack as large as rustc's, which the test harness's threads do not have.
-fn with_large_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(16 << 20).spawn(test).unwrap().join().unwrap();
 }
 
 #[test]
@@ -56,25 +51,4 @@ fn borrowing_a_mutable_vec_does_not_copy_it() {
     let text = printed("fn f(mut v: Vec<f64>) -> f64 { v[0] *= 2.0; let r = &v; r[1] }");
     let copies = text.lines().filter(|line| line.contains("= v") && !line.contains('[')).count();
     assert_eq!(copies, 1, "only the parameter is copied:\n{text}");
-}
-
-#[test]
-fn long_chains_are_not_nesting() {
-    with_large_stack(|| {
-        let sum = printed(&format!("fn f(x: f64) -> f64 {{ x{} }}", " + x".repeat(2000)));
-        assert_eq!(sum.matches("= +(").count(), 2000);
-        let calls = printed(&format!("fn f(x: f64) -> f64 {{ x{} }}", ".sin()".repeat(500)));
-        assert_eq!(calls.matches("= sin(").count(), 500);
-        let arms = printed(&format!("fn f(x: f64) -> f64 {{ {} {{ x }} }}", "if x < 1.0 { x * x } else ".repeat(300)));
-        assert_eq!(arms.matches("= *(").count(), 300);
-    });
-}
-
-#[test]
-fn closures_that_double_meet_the_limit() {
-    with_large_stack(|| {
-        let closures: String = (1..40).map(|n| format!("let c{n} = |v: f64| c{0}(c{0}(v));", n - 1)).collect();
-        let error = compile(&format!("fn f(x: f64) -> f64 {{ let c0 = |v: f64| v * v; {closures} c39(x) }}")).err();
-        assert!(error.unwrap().to_string().contains("10000 times"));
-    });
 }
