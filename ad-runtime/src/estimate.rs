@@ -6,7 +6,7 @@ use crate::mode::Mode;
 use crate::real::{Real, real_of, to_f64};
 use crate::rules::chain;
 use crate::scalar::Scalar;
-use crate::stack::Stack;
+use crate::stack::{OwnedStack, Stack};
 use alloc::vec::Vec;
 
 /// A computed float, with estimates of its rounding error.
@@ -27,7 +27,7 @@ pub struct Estimate<T = f64> {
 /// Sums the contributions of the roundings, in `f64`.
 #[derive(Default)]
 pub struct ErrorMode {
-    stack: Stack,
+    stack: OwnedStack,
     sums: Sums,
 }
 

@@ -1,13 +1,15 @@
 //! What a kernel is run for. Each kernel is generic over this, and emitted once.
 
 use crate::real::Real;
-use crate::stack::{Saved, Stack};
+use crate::stack::{OwnedStack, Saved, Stack};
 
 pub trait Mode {
     /// Whether the backward sweep must visit every rounded value, the passive ones too.
     const ROUNDING: bool;
     /// Whether there is a backward sweep to keep values for.
     const REVERSES: bool = true;
+    /// Whether a kernel that runs both sweeps may reverse each term of a sum as soon as it is computed.
+    const FUSES: bool = false;
 
     fn stack(&mut self) -> &mut Stack;
 
@@ -43,7 +45,7 @@ pub trait Mode {
 /// Derivatives and nothing else.
 #[derive(Default)]
 pub struct GradientMode {
-    stack: Stack,
+    stack: OwnedStack,
 }
 
 impl GradientMode {
@@ -65,11 +67,36 @@ impl Mode for GradientMode {
     fn rounded<T: Real>(&mut self, _: T, _: T) {}
 }
 
+/// One gradient, by one forward and one backward sweep. `NEAR` words need no allocator.
+pub struct SingleSweep<const NEAR: usize> {
+    stack: OwnedStack<NEAR>,
+}
+
+impl<const NEAR: usize> Default for SingleSweep<NEAR> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { stack: OwnedStack::for_one_sweep() }
+    }
+}
+
+impl<const NEAR: usize> Mode for SingleSweep<NEAR> {
+    const ROUNDING: bool = false;
+    const FUSES: bool = true;
+
+    #[inline(always)]
+    fn stack(&mut self) -> &mut Stack {
+        &mut self.stack
+    }
+
+    #[inline(always)]
+    fn rounded<T: Real>(&mut self, _: T, _: T) {}
+}
+
 /// The forward sweep alone, which stores nothing.
 #[derive(Default)]
 pub struct ForwardMode {
     /// Takes the permutation of a sort to the shadows.
-    stack: Stack,
+    stack: OwnedStack,
 }
 
 impl Mode for ForwardMode {

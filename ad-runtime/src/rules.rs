@@ -112,12 +112,15 @@ pub fn powi<S: Scalar>(x: S, n: i32) -> S {
 #[inline(always)]
 pub fn chain<S: Scalar>(adjoint: S, partial: S) -> S {
     let product = adjoint * partial;
-    if product.is_nan() { zero_or_nan(adjoint, partial) } else { product }
-}
-
-#[cold]
-fn zero_or_nan<S: Scalar>(adjoint: S, partial: S) -> S {
-    if adjoint == zero() || partial == zero() { zero() } else { adjoint * partial }
+    if product.is_nan() {
+        core::hint::cold_path();
+        // In this form the test compiles away when a factor is a constant.
+        let beats = |factor: S, other: S| factor == zero() && (other.is_nan() || other.is_infinite());
+        if beats(adjoint, partial) || beats(partial, adjoint) {
+            return zero();
+        }
+    }
+    product
 }
 
 fn zero<S: Scalar>() -> S {

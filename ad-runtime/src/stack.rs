@@ -2,48 +2,106 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
+use core::mem::take;
 
 /// A stack of machine words. Reading does not destroy them, so it can be swept more than once.
+///
+/// Values must be popped in the same pieces as they were pushed.
+// With `top` before `near`, LLVM sees that a write to a word leaves it alone.
+#[repr(C)]
+pub struct Stack<Near: ?Sized = [u64]> {
+    top: usize,
+    far: Far,
+    /// Holds the pieces that end inside it, so that a small function allocates nothing.
+    near: Near,
+}
+
+/// A [`Stack`] with room for `NEAR` words in itself.
+pub type OwnedStack<const NEAR: usize = 0> = Stack<[u64; NEAR]>;
+
 #[derive(Default)]
-pub struct Stack {
+struct Far {
     /// Longer than what has been pushed, so that a whole frame takes one check for room.
     words: Vec<u64>,
-    top: usize,
-    /// Whole values, which only the rules that users supply need.
+    /// Whole values, such as the arguments of a rule that the user supplies.
     stashed: Vec<Box<dyn Any>>,
+    is_swept_once: bool,
+}
+
+impl<const NEAR: usize> Default for OwnedStack<NEAR> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { top: 0, far: Far::default(), near: [0; NEAR] }
+    }
+}
+
+impl<const NEAR: usize> OwnedStack<NEAR> {
+    /// A stack that frees a stashed value when it is read.
+    #[inline(always)]
+    pub(crate) fn for_one_sweep() -> Self {
+        let mut stack = Self::default();
+        stack.far.is_swept_once = true;
+        stack
+    }
 }
 
 impl Stack {
+    /// Pushes `len` words, for the caller to fill.
+    #[inline(always)]
+    pub fn push_words(&mut self, len: usize) -> &mut [u64] {
+        let (start, end) = (self.top, self.top.saturating_add(len));
+        self.top = end;
+        if end <= self.near.len() {
+            return &mut self.near[start..][..len];
+        }
+        if end > self.far.words.len() {
+            self.far.words = lengthened(take(&mut self.far.words), end);
+        }
+        &mut self.far.words[start..][..len]
+    }
+
+    #[inline(always)]
+    pub fn pop_words(&mut self, len: usize) -> &[u64] {
+        let (start, end) = (self.top - len, self.top);
+        self.top = start;
+        if end <= self.near.len() { &self.near[start..][..len] } else { &self.far.words[start..][..len] }
+    }
+
     #[inline(always)]
     pub fn push<S: Saved>(&mut self, value: S) {
-        let end = self.top + S::WORDS;
-        if end > self.words.len() {
-            self.words = lengthened(core::mem::take(&mut self.words), end);
+        if S::WORDS > 0 {
+            S::save_to(value, self.push_words(S::WORDS));
         }
-        S::save_to(value, &mut self.words[self.top..end]);
-        self.top = end;
     }
 
     #[inline(always)]
     pub fn pop<S: Saved>(&mut self) -> S {
-        self.top -= S::WORDS;
-        S::restore_from(&self.words[self.top..][..S::WORDS])
+        S::restore_from(if S::WORDS > 0 { self.pop_words(S::WORDS) } else { &[] })
     }
 
     pub fn stash<T: Any>(&mut self, value: T) {
-        self.push(self.stashed.len());
-        self.stashed.push(Box::new(value));
+        self.push(self.far.stashed.len());
+        self.far.stashed.push(Box::new(value));
     }
 
     pub fn unstash<T: Any + Clone>(&mut self) -> T {
         let position: usize = self.pop();
-        self.stashed[position].downcast_ref::<T>().expect("the sweeps agree on what is stashed").clone()
+        let value = if self.far.is_swept_once {
+            self.far.stashed.drain(position..).next().and_then(|value| value.downcast().ok()).map(|value| *value)
+        } else {
+            self.far.stashed[position].downcast_ref::<T>().cloned()
+        };
+        value.expect("the sweeps agree on what is stashed")
     }
+}
 
+impl<Near: ?Sized> Stack<Near> {
+    #[inline(always)]
     pub(crate) fn top(&self) -> usize {
         self.top
     }
 
+    #[inline(always)]
     pub(crate) fn rewind_to(&mut self, top: usize) {
         self.top = top;
     }
@@ -52,9 +110,59 @@ impl Stack {
 /// By value, so that the stack's address is not taken and its fields can stay in registers.
 #[cold]
 fn lengthened(mut words: Vec<u64>, len: usize) -> Vec<u64> {
-    // The capacity doubles, but memory is touched only a little ahead of its use.
-    words.resize(len + len.clamp(32, 2048), 0);
+    if words.is_empty() {
+        words = spare::take();
+    }
+    if words.len() < len {
+        // The capacity doubles, but memory is touched only a little ahead of its use.
+        let len = len.saturating_add(len.clamp(32, 2048));
+        words.try_reserve(len - words.len()).expect("there is memory for what the backward sweep needs");
+        words.resize(len, 0);
+    }
     words
+}
+
+impl Drop for Far {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if !self.words.is_empty() {
+            spare::give(take(&mut self.words));
+        }
+    }
+}
+
+/// Each thread keeps the words of its last stack: fresh pages cost more than the sweeps that use them.
+#[cfg(feature = "std")]
+mod spare {
+    use alloc::vec::Vec;
+    use core::cell::Cell;
+
+    const MOST_BYTES: usize = 64 << 20;
+
+    std::thread_local!(static SPARE: Cell<Vec<u64>> = const { Cell::new(Vec::new()) });
+
+    pub fn take() -> Vec<u64> {
+        SPARE.try_with(Cell::take).unwrap_or_default()
+    }
+
+    #[cold]
+    pub fn give(words: Vec<u64>) {
+        if size_of_val(words.as_slice()) <= MOST_BYTES {
+            // This fails only while the thread ends, and then the words are freed.
+            let _ = SPARE.try_with(|spare| spare.set(words));
+        }
+    }
+}
+
+#[cfg(not(feature = "std"))]
+mod spare {
+    use alloc::vec::Vec;
+
+    pub fn take() -> Vec<u64> {
+        Vec::new()
+    }
+
+    pub fn give(_: Vec<u64>) {}
 }
 
 /// A value that can wait on the [`Stack`].

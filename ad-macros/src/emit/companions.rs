@@ -257,7 +257,7 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
         #(#checks)*
         #(__ad::reset(#buffers);)*
         #(#before)*
-        let __value = #sweep(&mut __ad::GradientMode::new(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
+        let __value = #sweep(&mut <__ad::SingleSweep<256> as ::core::default::Default>::default(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
         #(#after)*
         __value
     }
