@@ -19,6 +19,11 @@ pub use first_order::{SparseJacobian, jacobian, jvp, sparse_jacobian, vjp};
 // Rounding errors.
 
 // Intervals and proofs.
+#[allow(dead_code)]
+mod interval;
+pub use interval::{Interval, IntervalError};
+mod proof;
+pub use proof::*;
 
 // What one run of a function computed.
 #[allow(dead_code)]
