@@ -46,6 +46,8 @@ pub struct Collapsed {
     /// One for each term after the partials.
     pub steps: Vec<Step>,
     known: HashMap<Step, Term>,
+    /// The terms that no partial enters, such as the 2 of `x + x`. rustc folds them, so they cost nothing.
+    constants: BTreeSet<Term>,
     partials: usize,
     pub cost: Cost,
     /// How many paths have been handled.
@@ -62,6 +64,7 @@ impl Collapsed {
             inner: BTreeSet::new(),
             steps: Vec::new(),
             known: HashMap::new(),
+            constants: BTreeSet::new(),
             partials: graph.partials,
             cost: Cost::default(),
             effort: 0,
@@ -79,12 +82,18 @@ impl Collapsed {
 
     fn term(&mut self, step: Step) -> Term {
         *self.known.entry(step).or_insert_with(|| {
-            match step {
-                Step::Product(..) => self.cost.multiplications += 1,
-                Step::Sum(..) => self.cost.additions += 1,
+            let term = Term(self.partials + self.steps.len());
+            let (operands, count) = match step {
+                Step::Product(a, b) => ([Some(a), Some(b)], &mut self.cost.multiplications),
+                Step::Sum(a, b) => ([a.term, b.term], &mut self.cost.additions),
+            };
+            if operands.iter().flatten().all(|operand| self.constants.contains(operand)) {
+                self.constants.insert(term);
+            } else {
+                *count += 1;
             }
             self.steps.push(step);
-            Term(self.partials + self.steps.len() - 1)
+            term
         })
     }
 
