@@ -263,7 +263,7 @@ impl<R> PlainRoute<R> for Route<R> {
 }
 
 impl Untaken {
-    pub fn with_record<T, P>(self, _result: T) -> (T, P) {
+    pub fn with_record<T, P, S>(self, _result: T, _site: S) -> (T, P) {
         match self {}
     }
 }

@@ -203,3 +203,26 @@ fn skipped_items_stay_as_written() {
     assert_eq!(Vector::new(0.0, 1.0).label(), "0");
     assert_eq!(potential::key(0.0), 0);
 }
+
+#[test]
+fn a_method_of_a_result_whose_type_is_not_seen() {
+    #[derive(Clone, Copy, Differentiable)]
+    struct Span {
+        length: f64,
+    }
+    #[differentiate]
+    impl Span {
+        fn minus(self, other: Self) -> Self {
+            Self { length: self.length - other.length }
+        }
+        fn times(self, other: Self) -> f64 {
+            self.length * other.length
+        }
+    }
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let (a, b) = (Span { length: x }, Span { length: y });
+        a.minus(b).times(a)
+    }
+    check_pair!();
+}
