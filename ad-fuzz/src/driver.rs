@@ -23,7 +23,7 @@ pub fn subject_module(program: &Program, dialect: Dialect) -> String {
     let mut imports = "std::convert::identity as constant";
     if dialect == Dialect::Annotated {
         imports = "ad_runtime::{Differentiable, constant, differentiate}";
-        for mode in Mode::ALL {
+        for mode in Mode::for_seed(program.seed) {
             if let Some(body) = companion_call(program, mode) {
                 companions += &format!("(Mode::{mode:?}, |point, log| {{\n{body}\n}}),\n");
             }
@@ -40,8 +40,11 @@ pub fn subject_module(program: &Program, dialect: Dialect) -> String {
 }
 
 /// The root of a batch: its one argument says which program to check.
-pub fn main_module(programs: &[usize]) -> String {
+pub fn main_module(programs: &[usize], dialect: Dialect) -> String {
     let mut modules = String::new();
+    if dialect == Dialect::Annotated {
+        modules += &format!("mod numerics {{\n{}}}\n", include_str!("../batch/numerics.rs"));
+    }
     let mut arms = String::new();
     for number in programs {
         modules += &format!("mod subject_{number};\nmod oracle_{number};\n");
@@ -71,6 +74,8 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
         Some(Shape::Fallible) => "let Ok(result) = result else { return Answer::default() };\n",
         _ => "",
     };
+    let through_function =
+        |name: &str| Some(format!("{}{unwrap}crate::numerics::{name}(result)", call(program, "f_at", "")));
     match mode {
         Mode::Gradient => is_scalar.then(|| {
             let names = each_input(&|_, name| name + ", ");
@@ -101,6 +106,16 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
                 call(program, "f_err", ""),
             ))
         }
+        Mode::Jacobian => Some(format!(
+            "{}{unwrap}let (result, j) = result;\n\
+             let numbers = (0..j.nrows() * j.ncols()).map(|at| j[(at / j.ncols(), at % j.ncols())].into());\n\
+             Answer {{ values: widen({}), filled: None, numbers: numbers.collect() }}",
+            call(program, "f_jac", ""),
+            if is_scalar { floats(Shape::Scalar, "result") } else { result_floats(program) },
+        )),
+        Mode::Jvp => through_function("jvp"),
+        Mode::Vjp => through_function("vjp"),
+        Mode::SparseJacobian => through_function("sparse_jacobian"),
     }
 }
 

@@ -11,7 +11,7 @@
 //! is held to the plain function's bits and side effects before it judges anything.
 //!
 //! `cargo run -p ad-fuzz -- --from 0 --count 1000` runs any range of seeds; `--help` lists the
-//! options. To test another companion, add a [`harness::Mode`]: the compiler then points at the
+//! options. To test another companion, add a [`harness::Mode`] and list it there: the compiler then points at the
 //! two places that need an arm, its call in `driver` and its check in `harness::check`.
 //!
 //! Not seen: what happens to NaN and infinite derivatives (they are skipped), optimised builds,

@@ -5,6 +5,7 @@ use crate::tree::{Dialect, Node, Precision};
 /// Items, of which the one called `f` is under test.
 #[derive(Clone, Debug)]
 pub struct Program {
+    pub seed: u64,
     pub items: Node,
     pub parameters: Vec<Variable>,
     pub output: Output,

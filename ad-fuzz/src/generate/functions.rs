@@ -42,7 +42,7 @@ const OTHER_OUTPUTS: &[Output] = &[
 ];
 
 impl Generator {
-    pub(super) fn program(mut self) -> Program {
+    pub(super) fn program(mut self, seed: u64) -> Program {
         let is_scalar = self.random.percent(70);
         let output = if is_scalar { Some(Shape::Scalar) } else { self.random.pick(OTHER_OUTPUTS) };
         let parameters = self.main_parameters(output);
@@ -50,7 +50,7 @@ impl Generator {
         let function = self.function("pub fn f", &parameters, output, |_| None);
         self.items.push(Node::new(Role::Other, format!("{attribute}\n$0"), vec![function]));
         let items = Node::list([self.library_items(), self.record_items(), self.items].concat());
-        Program { items, parameters, output }
+        Program { seed, items, parameters, output }
     }
 
     fn main_parameters(&mut self, output: Output) -> Vec<Variable> {

@@ -94,7 +94,7 @@ pub fn program(seed: u64) -> Program {
         uses_operators: false,
         random,
     };
-    generator.program()
+    generator.program(seed)
 }
 
 impl Generator {

@@ -1,6 +1,6 @@
 //! Compares what a companion did with what the plain function and the oracle did.
 
-use super::{Answer, Call, Mode, Observation, Point, observe};
+use super::{Answer, Call, Log, Mode, Observation, Point, observe, weights};
 use crate::oracle::{Expected, Handle, Sensitivity, Tape};
 
 /// The kind stays the same while a program is shrunk, and the details need not.
@@ -28,23 +28,32 @@ impl Reference {
             sensitivities: results.iter().map(|&result| tape.sensitivity(result)).collect(),
             has_cut: tape.has_cut,
         };
-        reference.check_behaviour("tester fault: the twin", &twin, &values)?;
+        reference.check_behaviour("tester fault: the twin", &twin, &twin.log, &values)?;
         Ok(reference)
     }
 
     /// Returns how many non-zero numbers were compared.
     pub fn check(&self, mode: Mode, seen: &Observation<Answer>) -> Result<usize, Complaint> {
         let subject = format!("{mode:?}");
+        let log = if mode.has_side_effects() { &seen.log } else { &self.plain.log };
         let Ok(answer) = &seen.result else {
-            return self.check_behaviour(&subject, seen, &[]).map(|()| 0);
+            return self.check_behaviour(&subject, seen, log, &[]).map(|()| 0);
         };
-        self.check_behaviour(&subject, seen, &answer.values)?;
+        self.check_behaviour(&subject, seen, log, &answer.values)?;
         if let Some(filled) = &answer.filled {
-            self.check_behaviour(&format!("{subject}'s output parameter"), seen, filled)?;
+            self.check_behaviour(&format!("{subject}'s output parameter"), seen, log, filled)?;
         }
         let results = self.sensitivities.iter();
         let expected: Vec<_> = match mode {
-            Mode::Gradient | Mode::GradientInto => results.flat_map(|result| result.gradient.clone()).collect(),
+            Mode::Gradient | Mode::GradientInto | Mode::Jacobian | Mode::SparseJacobian => {
+                results.flat_map(|result| result.gradient.clone()).collect()
+            }
+            Mode::Jvp => results.map(|result| weighted_sum(&result.gradient)).collect(),
+            Mode::Vjp => {
+                let inputs = self.sensitivities.first().map_or(0, |result| result.gradient.len());
+                let column = |input: usize| results.clone().map(|result| result.gradient[input]).collect::<Vec<_>>();
+                (0..inputs).map(|input| weighted_sum(&column(input))).collect()
+            }
             Mode::Estimate => results.flat_map(|r| [r.absolute, r.probabilistic]).collect(),
         };
         compare(&subject, &expected, &answer.numbers)
@@ -86,20 +95,35 @@ impl Reference {
     }
 
     /// The same panic or the same bits, and the same side effects.
-    fn check_behaviour<T>(&self, subject: &str, seen: &Observation<T>, values: &[f64]) -> Result<(), Complaint> {
+    fn check_behaviour<T>(
+        &self,
+        subject: &str,
+        seen: &Observation<T>,
+        log: &Log,
+        values: &[f64],
+    ) -> Result<(), Complaint> {
         let (what, details) = match (&self.plain.result, &seen.result) {
             (Ok(_), Err(message)) => ("panics", message.clone()),
             (Err(message), Ok(_)) => ("does not panic", format!("expected: {message}")),
             (Ok(expected), Ok(_)) if bits(expected) != bits(values) => {
                 ("has the wrong value", format!("expected {expected:?}\n   found {values:?}"))
             }
-            _ if self.plain.log != seen.log => {
-                ("has the wrong side effects", format!("expected {:?}\n   found {:?}", self.plain.log, seen.log))
+            _ if self.plain.log != *log => {
+                ("has the wrong side effects", format!("expected {:?}\n   found {:?}", self.plain.log, log))
             }
             _ => return Ok(()),
         };
         Err(Complaint { kind: format!("{subject} {what}"), details })
     }
+}
+
+/// Each tolerance is many roundings of its entry, so twice their sum also covers the rounding of this one.
+fn weighted_sum(entries: &[Expected]) -> Expected {
+    let terms = entries.iter().zip(weights(entries.len())).filter(|(_, weight)| *weight != 0.0);
+    terms.fold(Expected::default(), |sum, (entry, weight)| Expected {
+        value: sum.value + weight * entry.value,
+        tolerance: sum.tolerance + 2.0 * weight.abs() * entry.tolerance,
+    })
 }
 
 /// `None` for a NaN, whose bits are not specified.
@@ -124,7 +148,7 @@ fn compare(subject: &str, expected: &[Expected], found: &[f64]) -> Result<usize,
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Input, Log, check_point};
+    use super::super::{Input, check_point};
     use super::*;
     use crate::oracle::{Real64, handles};
 

@@ -81,7 +81,7 @@ inputs!(f64, Real64);
 
 /// Passive state. What it returns depends on its history, so a repeated, dropped or moved call
 /// shows in the value as well as in the entries.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Log {
     entries: Vec<u64>,
 }

@@ -22,10 +22,35 @@ pub enum Mode {
     GradientInto,
     /// `f_err`
     Estimate,
+    /// `f_jac`
+    Jacobian,
+    /// `jvp`, along [`weights`]
+    Jvp,
+    /// `vjp`, with [`weights`]
+    Vjp,
+    /// A `SparseJacobian` that was prepared at another point
+    SparseJacobian,
 }
 
 impl Mode {
-    pub(crate) const ALL: [Self; 3] = [Self::Gradient, Self::GradientInto, Self::Estimate];
+    /// Every program gets these.
+    const COMPANIONS: &[Self] = &[Self::Gradient, Self::GradientInto, Self::Estimate, Self::Jacobian];
+    /// These go through `f_at`. Each compiles the program once more, so a program gets one of them.
+    const IN_TURN: &[Self] = &[Self::Jvp, Self::Vjp, Self::SparseJacobian];
+
+    pub(crate) fn for_seed(seed: u64) -> impl Iterator<Item = Self> {
+        Self::COMPANIONS.iter().copied().chain([Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize]])
+    }
+
+    /// A `Function` runs on clones of its arguments, so it leaves no entries in the log.
+    fn has_side_effects(self) -> bool {
+        Self::COMPANIONS.contains(&self)
+    }
+}
+
+/// A direction, or weights of results. They are exact in `f32`, and one is zero.
+pub fn weights(len: usize) -> Vec<f64> {
+    [1.5, -0.75, 2.0, 0.0, -1.25].into_iter().cycle().take(len).collect()
 }
 
 /// A function that draws its arguments from a point and calls one form of the program.
@@ -41,7 +66,7 @@ pub struct Answer {
     pub values: Vec<f64>,
     /// What was left in the `&mut` parameter, if that holds the results.
     pub filled: Option<Vec<f64>>,
-    /// What the mode adds: a gradient, or two estimates for each result.
+    /// What the mode adds: a gradient, a Jacobian by rows, a product with it, or two estimates for each result.
     pub numbers: Vec<f64>,
 }
 

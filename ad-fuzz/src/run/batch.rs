@@ -72,7 +72,7 @@ impl<'a> Workshop<'a> {
             if group.is_empty() {
                 continue;
             }
-            let rustc = self.compile(&group, depth)?;
+            let rustc = self.compile(&group, dialect, depth)?;
             if rustc.succeeded() {
                 for &number in group.iter().filter(|_| depth == Depth::Run) {
                     verdicts[number] = self.run(number)?;
@@ -97,8 +97,8 @@ impl<'a> Workshop<'a> {
         Ok(verdicts)
     }
 
-    fn compile(&self, group: &[usize], depth: Depth) -> io::Result<Finished> {
-        fs::write(self.directory.join("batch.rs"), driver::main_module(group))?;
+    fn compile(&self, group: &[usize], dialect: Dialect, depth: Depth) -> io::Result<Finished> {
+        fs::write(self.directory.join("batch.rs"), driver::main_module(group, dialect))?;
         let emit = if depth == Depth::Run { "--emit=link" } else { "--emit=metadata" };
         finish(self.toolchain.rustc().args(["batch.rs", emit]), &self.directory, COMPILE_LIMIT)
     }

@@ -20,7 +20,7 @@ impl Toolchain {
     /// Asks cargo, so that the compiler under test is always that of the present sources.
     pub fn build(target: Target) -> io::Result<Self> {
         let packages: &[&str] = match target {
-            Target::Compiler => &["ad-fuzz", "ad-runtime"],
+            Target::Compiler => &["ad-fuzz", "ad-runtime", "ad-numerics"],
             Target::Tester => &["ad-fuzz"],
         };
         let build = Command::new(tool("CARGO", "cargo"))

@@ -1,0 +1,38 @@
+//! The modes that go through `Function`. This is a module of each batch, and not of the tester, which must
+//! not link to the code under test.
+
+use ad_fuzz::harness::{Answer, weights};
+use ad_numerics::{Function, SparseJacobian};
+use ad_runtime::__private::{Real, real_of, to_f64};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+fn wide<T: Real>(floats: Vec<T>) -> Vec<f64> {
+    floats.into_iter().map(to_f64).collect()
+}
+
+fn seed<T: Real>(len: usize) -> Vec<T> {
+    weights(len).into_iter().map(real_of).collect()
+}
+
+pub fn jvp(f: impl Function) -> Answer {
+    Answer { values: wide(f.value()), filled: None, numbers: wide(ad_numerics::jvp(&f, &seed(f.inputs()))) }
+}
+
+pub fn vjp(f: impl Function) -> Answer {
+    Answer { values: wide(f.value()), filled: None, numbers: wide(ad_numerics::vjp(&f, &seed(f.outputs()))) }
+}
+
+/// Prepared at another point, where the program may well take another path, or panic.
+pub fn sparse_jacobian(mut f: impl Function) -> Answer {
+    let point = f.point();
+    f.move_to(&point.iter().rev().copied().collect::<Vec<_>>());
+    let elsewhere = catch_unwind(AssertUnwindSafe(|| SparseJacobian::new(&f)));
+    f.move_to(&point);
+    let mut prepared = elsewhere.unwrap_or_else(|_| SparseJacobian::new(&f));
+    let matrix = prepared.update(&f);
+    let mut numbers = vec![0.0; matrix.nrows() * matrix.ncols()];
+    for (row, column, entry) in matrix.triplet_iter() {
+        numbers[row * matrix.ncols() + column] = to_f64(*entry);
+    }
+    Answer { values: wide(prepared.value()), filled: None, numbers }
+}
