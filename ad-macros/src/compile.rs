@@ -56,7 +56,15 @@ pub fn kernels(
     mut oracle: Oracle,
 ) -> TokenStream {
     let kernels = match &function.options.rule {
-        Some(rule) => check_rule(function, rule).map(|()| emit::own_rule(function, rule)),
+        Some(rule @ (OwnRule::Derivative(path) | OwnRule::Pullback(path))) => {
+            let names = lower::importable(function, path);
+            let annotated = match names.map(|names| oracle.item(&names, path.leading_colon.is_some(), &[])) {
+                Some(None) => return oracle.ask_rustc(&quote!((#beside) #written)),
+                Some(Some(Answer::Function(callee))) => Some(callee.id),
+                _ => None,
+            };
+            check_rule(function, rule).map(|()| emit::own_rule(function, rule, annotated))
+        }
         None => {
             let compiled = compile(function, &mut oracle);
             if oracle.count() > MOST_QUESTIONS {

@@ -154,6 +154,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
     let positions: Vec<syn::Index> = (0..members.len()).map(syn::Index::from).collect();
     let (shadow, widest) = (shadow_struct(&owned, &adjoints), widest(input, fields, &adjoints));
+    let labels = members.iter().map(member_name);
     let own_arguments = generic_arguments(&owned);
     let accessors = keys.zip(&members).zip(&adjoints).zip(&positions).map(|(((key, member), ty), position)| {
         quote! {
@@ -200,6 +201,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         }
 
         impl #owned_parameters __ad::Floats for #head {
+            const IS_DERIVED: ::core::primitive::bool = true;
             type Unit = Self;
             #[inline]
             fn visit_floats<__V: __ad::Visitor>(this: &mut Self, visitor: &mut __V) {
@@ -213,6 +215,10 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
             #[inline]
             fn visit_shadows<__N: __ad::Blank>(this: &Self, shadow: &mut Self::With<__N>, visit: &mut impl ::core::ops::FnMut(__ad::f64, &mut __N)) {
                 #(__ad::Adjoint::visit_shadows(&this.#members, &mut shadow.#positions, visit);)*
+            }
+            #[inline]
+            fn name_floats(this: &Self, name: &::core::primitive::str, names: &mut __ad::Vec<__ad::String>) {
+                #(__ad::name_field(&this.#members, name, #labels, names);)*
             }
             #[inline]
             fn zeroed() -> Self { #gradient { #(#members: __ad::zeroed()),* } }

@@ -26,5 +26,5 @@ mod proof;
 pub use proof::*;
 
 // What one run of a function computed.
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 mod trace;

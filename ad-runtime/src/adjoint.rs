@@ -7,7 +7,7 @@ use crate::mirror::{Blank, Leaf, Mirror};
 use crate::precision::{Join, Precision};
 use crate::real::{Real, real_of, to_f64};
 use crate::shadow::{Shade, Shadow};
-use alloc::vec::Vec;
+use alloc::{format, string::String, vec::Vec};
 use core::fmt::Debug;
 
 /// The adjoint of a value without floats.
@@ -22,6 +22,8 @@ pub trait Visitor {
 /// An adjoint, or a slice of them.
 pub trait Floats: 'static {
     const MAY_HOLD_FLOATS: bool = true;
+    /// Whether it belongs to a struct of the user's.
+    const IS_DERIVED: bool = false;
 
     /// Itself, or the item of a slice.
     type Unit: Adjoint;
@@ -38,6 +40,12 @@ pub trait Adjoint: Floats<Unit = Self> + Clone + Debug + PartialEq {
 
     /// Sees each float of `this` beside its shadow, in flat order.
     fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Self::With<N>, visit: &mut impl FnMut(f64, &mut N));
+
+    /// Appends the user's name for each float in flat order, given the `name` of the whole.
+    fn name_floats(this: &Self, name: &str, names: &mut Vec<String>) {
+        let first = names.len();
+        each_float(&mut this.clone(), |_| names.push(format!("{name}[{}]", names.len() - first)));
+    }
 }
 
 /// The backward step of copying a value with adjoint `Self` to one with adjoint `Copy`.
@@ -91,6 +99,10 @@ pub fn each_float<A: Floats + ?Sized>(adjoint: &mut A, visit: impl FnMut(&mut f6
         }
     }
     A::visit_floats(adjoint, &mut Each(visit));
+}
+
+pub fn name_field<A: Adjoint>(part: &A, whole: &str, field: &str, names: &mut Vec<String>) {
+    A::name_floats(part, &format!("{whole}.{field}"), names);
 }
 
 /// Multiplies a gradient by the adjoint of the result that it belongs to.
@@ -214,6 +226,9 @@ macro_rules! floats {
             fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Leaf<N>, visit: &mut impl FnMut(f64, &mut N)) {
                 visit((*this).into(), &mut shadow.0);
             }
+            fn name_floats(_: &Self, name: &str, names: &mut Vec<String>) {
+                names.push(name.into());
+            }
         }
 
         // With only one impl, rustc would report a mismatch of types instead of the trait's message.
@@ -263,6 +278,9 @@ impl<A: Adjoint> Adjoint for Option<A> {
         if let Some(payload) = this {
             A::visit_shadows(payload, shadow.get_or_insert_with(Blank::blank_value), visit);
         }
+    }
+    fn name_floats(this: &Self, name: &str, names: &mut Vec<String>) {
+        this.iter().for_each(|payload| A::name_floats(payload, name, names));
     }
 }
 
@@ -326,6 +344,9 @@ macro_rules! tuple {
             #[inline(always)]
             fn visit_shadows<N: Blank>(this: &Self, shadow: &mut Self::With<N>, visit: &mut impl FnMut(f64, &mut N)) {
                 $($A::visit_shadows(&this.$i, &mut shadow.$i, visit);)*
+            }
+            fn name_floats(this: &Self, name: &str, names: &mut Vec<String>) {
+                $(name_field(&this.$i, name, stringify!($i), names);)*
             }
         }
 

@@ -1,16 +1,26 @@
 //! What a forward sweep carries in its shadows. Each kernel is generic over this, and emitted once.
 
 use crate::adjoint::{Floats, Nil};
+use crate::elementary::Elementary;
 use crate::mirror::Blank;
+use crate::own_rule::RuleStep;
 use crate::real::Real;
 use crate::rules::{self, Rule, chain};
 use crate::scalar::Scalar;
 use crate::shadow::Shade;
+use crate::step::{Cast, Look, Origin};
 
 /// Forms linear combinations of shadows. Weights are `f64`, whatever the function computes in.
 pub trait Carrier: Sized {
     /// Whether there are shadows at all.
     const CARRIES: bool = true;
+    /// Whether it takes each operation on its own, by [`Self::apply`] and the methods after it, and
+    /// forms no combinations.
+    const STEPS: bool = false;
+    /// Whether, besides, it follows passive floats, and is told of each look at a float.
+    const TRACES: bool = false;
+    /// Whether it forms combinations.
+    const COMBINES: bool = Self::CARRIES && !Self::STEPS;
 
     type Number: Blank;
     /// A combination that is being formed. There is one at a time.
@@ -32,6 +42,100 @@ pub trait Carrier: Sized {
         entering: &[Self::Number; K],
         leaving: [Inside<Self, K>; L],
     ) -> [Self::Number; L];
+
+    /// The shadow of `result`. An operand whose shadow is absent or blank is a constant. `rounds` says
+    /// whether an error estimate charges the operation.
+    fn apply<T: Real, const N: usize>(
+        &mut self,
+        _operation: Elementary,
+        _origin: Origin,
+        _rounds: bool,
+        _operands: [T; N],
+        _shadows: [Option<&Self::Number>; N],
+        _result: T,
+    ) -> Self::Number {
+        no_steps()
+    }
+
+    fn apply_powi<T: Real>(
+        &mut self,
+        _origin: Origin,
+        _base: T,
+        _exponent: i32,
+        _shadow: Option<&Self::Number>,
+        _result: T,
+    ) -> Self::Number {
+        no_steps()
+    }
+
+    /// `result` has the result's type, but its value only if `source` is [`Cast::Exact`].
+    fn apply_cast<T: Real>(
+        &mut self,
+        _origin: Origin,
+        _source: Cast,
+        _shadow: Option<&Self::Number>,
+        _result: T,
+    ) -> Self::Number {
+        no_steps()
+    }
+
+    /// The shadow of `constant(value)`.
+    #[inline(always)]
+    fn freeze<T: Real>(&mut self, _origin: Origin, _shadow: Option<&Self::Number>, _value: T) -> Self::Number {
+        Blank::blank_value()
+    }
+
+    /// The shadow of one float of the result of a function with its own rule.
+    fn apply_rule(&mut self, _step: RuleStep<Self::Number>) -> Self::Number {
+        no_steps()
+    }
+
+    /// Runs `rule`, which differentiates an own rule, unless the carrier has no use for that.
+    fn inside_rule<R>(&mut self, _rule: impl FnOnce(&mut Self) -> R) -> Option<R> {
+        None
+    }
+
+    /// A call comes next. `exact` says that it is an operator which only scales by a power of two.
+    #[inline(always)]
+    fn calling(&mut self, _origin: Origin, _exact: bool) {}
+
+    /// Forward code looks at these floats. A value may be left out where the shadow tells it.
+    #[inline(always)]
+    fn observe<T: Real, const N: usize>(
+        &mut self,
+        _look: Look,
+        _origin: Origin,
+        _values: [Option<T>; N],
+        _shadows: [Option<Self::Number>; N],
+    ) {
+    }
+}
+
+fn no_steps() -> ! {
+    unreachable!("this carrier forms combinations")
+}
+
+/// The items of a [`Carrier`] that takes steps, for what it is never asked.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __never_combines {
+    () => {
+        const STEPS: bool = true;
+
+        type Sum = ::core::convert::Infallible;
+
+        fn begin(&mut self) -> Self::Sum {
+            ::core::unreachable!("this carrier takes steps")
+        }
+        fn add(&mut self, sum: &mut Self::Sum, _: f64, _: &Self::Number) {
+            match *sum {}
+        }
+        fn end(&mut self, sum: Self::Sum) -> Self::Number {
+            match sum {}
+        }
+
+        $crate::__never_narrows!();
+    };
 }
 
 pub type Inside<C, const K: usize> = <<C as Carrier>::Narrow<K> as Carrier>::Number;

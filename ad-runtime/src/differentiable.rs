@@ -284,6 +284,10 @@ impl<T: Differentiable + ?Sized> Probe<T> {
 
     #[inline(always)]
     pub fn tie_adjoint(self, _adjoint: &T::Gradient) {}
+
+    pub fn floats_if_any(self, value: &T) -> T::Gradient {
+        T::floats_of(value)
+    }
 }
 
 pub trait Otherwise: Sized {
@@ -291,6 +295,10 @@ pub trait Otherwise: Sized {
 
     #[inline(always)]
     fn tie_adjoint(self, _adjoint: &Nil) {}
+
+    fn floats_if_any<T>(self, _value: &T) -> Nil {
+        Nil
+    }
 }
 
 impl<T: ?Sized> Otherwise for Probe<T> {}

@@ -7,12 +7,19 @@ use crate::shadow::Shadow;
 
 pub type NumberOf<D> = <<D as Driver>::Carrier as Carrier>::Number;
 
+/// The variable of each part of a parameter, after that part's path from the whole, such as `[0]` or `.mass`.
+pub type ParameterName = &'static [(&'static str, &'static str)];
+
 /// One run. It meets each input, the forward sweep, each output, and then any backward sweeps.
 pub trait Driver {
     type Mode: Mode;
     type Carrier: Carrier;
 
     fn parts(&mut self) -> (&mut Self::Mode, &mut Self::Carrier);
+
+    /// The next inputs are the floats of this parameter.
+    #[inline(always)]
+    fn parameter<A: Adjoint>(&mut self, _name: ParameterName, _floats: &A) {}
 
     /// The shadow of the next input.
     fn input(&mut self, value: f64) -> NumberOf<Self>;
@@ -24,12 +31,17 @@ pub trait Driver {
     fn reverse(&mut self, _sweep: impl FnMut(&mut Self::Mode, &[f64], &mut [f64])) {}
 }
 
-/// The shadow of an argument with these floats. They are inputs if `is_input`.
+/// The shadow of an argument with these floats. They are inputs if it has a name.
 #[inline(always)]
-pub fn seeded<A: Adjoint, D: Driver>(driver: &mut D, floats: &A, is_input: bool) -> Shadow<A, NumberOf<D>> {
+pub fn seeded<A: Adjoint, D: Driver>(
+    driver: &mut D,
+    floats: &A,
+    name: Option<ParameterName>,
+) -> Shadow<A, NumberOf<D>> {
+    name.into_iter().for_each(|name| driver.parameter(name, floats));
     let mut shadow = Shadow::blank();
     A::visit_shadows(floats, &mut shadow.0, &mut |value, shadow| {
-        if is_input {
+        if name.is_some() {
             *shadow = driver.input(value);
         }
     });

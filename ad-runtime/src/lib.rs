@@ -25,6 +25,7 @@ mod call;
 mod carrier;
 mod differentiable;
 mod driver;
+mod elementary;
 mod estimate;
 mod function;
 mod graph;
@@ -44,6 +45,7 @@ mod sequence;
 mod shadow;
 mod site;
 mod stack;
+mod step;
 
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
@@ -83,6 +85,7 @@ pub mod __private {
     pub use crate::carrier::*;
     pub use crate::differentiable::*;
     pub use crate::driver::*;
+    pub use crate::elementary::*;
     pub use crate::estimate::*;
     pub use crate::function::*;
     pub use crate::graph::*;
@@ -100,10 +103,13 @@ pub mod __private {
     pub use crate::shadow::{Shade, Shadow, With};
     pub use crate::site::*;
     pub use crate::stack::*;
+    pub use crate::step::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
-    pub use crate::{__mirror_fields as mirror_fields, __never_narrows as never_narrows};
+    pub use crate::{
+        __mirror_fields as mirror_fields, __never_combines as never_combines, __never_narrows as never_narrows,
+    };
     pub use ad_macros::__resume as resume;
-    pub use alloc::{borrow::ToOwned, vec::Vec};
+    pub use alloc::{borrow::ToOwned, string::String, vec::Vec};
     pub use core::option::Option::{self, None, Some};
     pub use core::primitive::{f32, f64, usize};
     pub use core::result::Result::{self, Err, Ok};

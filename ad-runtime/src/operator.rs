@@ -3,12 +3,14 @@
 use crate::adjoint::{Adjoint, Nil};
 use crate::call::{Backward, Lend, Pullback, Record};
 use crate::carrier::{Carrier, add_term, slope};
+use crate::elementary::Elementary;
 use crate::mode::Mode;
 use crate::real::{Real, pull, real, subtract, take_real};
 use crate::rules::{self, Rule};
 use crate::shadow::Shade;
 use crate::site::{AllUnshadowed, Caller, Opened, Parameters, Shadowed, Two, two};
 use crate::stack::Saved;
+use crate::step::AT_CALL;
 use core::marker::PhantomData;
 use core::ops;
 
@@ -66,6 +68,11 @@ impl<Op, T> FloatRecord<Op, T> {
     where
         T: Real,
     {
+        if C::STEPS {
+            let [left, right] = operands.map(Shade::get);
+            let shadows = [Some(&left), Some(&right)];
+            return carrier.apply(R::OPERATION, AT_CALL, R::ROUNDS, self.operands, shadows, self.result);
+        }
         let mut sum = carrier.begin();
         for (by, operand) in operands.into_iter().enumerate() {
             add_term(carrier, &mut sum, slope::<R, T, 2>(by, self.operands, self.result), operand);
@@ -92,9 +99,13 @@ fn carry_assignment<Op: Binary, T: Real, S: Caller<Two<T, T>, Nil>>(mut site: S,
 }
 
 #[inline(always)]
-fn carry_negation<T: Adjoint, S: Caller<Negated<T>, T>>(mut site: S) {
+fn carry_negation<T: Real, S: Caller<Negated<T>, T>>(mut site: S, values: [T; 2]) {
     if S::Carrier::CARRIES {
         let Opened { carrier, result, parameters: (operand, ()), .. } = site.open((Shadowed::new(0, None), ()));
+        if S::Carrier::STEPS {
+            let shadow = operand.get();
+            return result.set(carrier.apply(Elementary::Neg, AT_CALL, false, [values[0]], [Some(&shadow)], values[1]));
+        }
         let mut sum = carrier.begin();
         add_term(carrier, &mut sum, -1.0, operand);
         result.set(carrier.end(sum));
@@ -129,6 +140,7 @@ impl<Op, T: Real> Saved for FloatRecord<Op, T> {
 
 /// A binary operator on floats.
 pub trait Binary: Rule<2> {
+    const OPERATION: Elementary;
     const ROUNDS: bool;
 }
 
@@ -199,6 +211,7 @@ macro_rules! operator {
 macro_rules! binary {
     ($($Op:ident $method:ident $rounds:literal;)*) => {$(
         impl Binary for rules::$Op {
+            const OPERATION: Elementary = Elementary::$Op;
             const ROUNDS: bool = $rounds;
         }
         binary!(@floats $Op $method f32 f64);
@@ -240,7 +253,7 @@ binary! { Add add true; Sub sub true; Mul mul true; Div div true; Rem rem false;
 macro_rules! negation {
     ($($Operand:ty => $T:ty),*; $($Integer:ty),*) => {
         $(operator!(rules::Neg, $Operand, () => $T, Record<rules::Neg, $T>, Negated<$T> => $T, |operand, (), site| {
-            carry_negation(site);
+            carry_negation(site, [real(&operand), -operand]);
             (-operand, Saved::unset())
         });)*
         $(operator!(rules::Neg, $Integer, () => $Integer, Record<Passive, ()>, AllUnshadowed => Nil, |operand, (), _| {

@@ -7,6 +7,7 @@ use crate::mirror::Blank;
 use crate::rules::{self, Rule};
 use crate::scalar::Scalar;
 use crate::stack::Saved;
+use crate::step::Cast;
 
 /// `f32` or `f64`.
 ///
@@ -74,10 +75,11 @@ impl CastAdjoint for Nil {
 pub trait CastSource: Copy {
     /// Whether the cast that gave `result` counts as a rounding.
     fn cast_rounds<T: Real>(this: Self, result: T) -> bool;
+    fn described(this: Self) -> Cast;
 }
 
 macro_rules! floats {
-    ($($float:ident)*) => {$(
+    ($($float:ident $Cast:ident)*) => {$(
         impl Real for $float {
             type Number = $float;
 
@@ -110,10 +112,14 @@ macro_rules! floats {
             fn cast_rounds<T: Real>(_: Self, _: T) -> bool {
                 T::Number::UNIT_ROUNDOFF > Self::UNIT_ROUNDOFF
             }
+            #[inline(always)]
+            fn described(this: Self) -> Cast {
+                Cast::$Cast(this)
+            }
         }
     )*};
 }
-floats!(f32 f64);
+floats!(f32 F32 f64 F64);
 
 macro_rules! integers {
     ($($integer:ident)*) => {$(
@@ -123,6 +129,10 @@ macro_rules! integers {
                 let magnitude = this.abs_diff(0);
                 let digits = Self::BITS.saturating_sub(magnitude.leading_zeros() + magnitude.trailing_zeros());
                 digits > T::Number::DIGITS
+            }
+            #[inline(always)]
+            fn described(this: Self) -> Cast {
+                Cast::Integer { negative: this.cmp(&0).is_lt(), magnitude: this.abs_diff(0) as u128 }
             }
         }
     )*};

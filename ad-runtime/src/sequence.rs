@@ -3,7 +3,7 @@
 use crate::adjoint::{Absorb, Adjoint, Floats, Nil, Visitor, vanishes};
 use crate::mirror::Blank;
 use crate::shadow::{Shade, With};
-use alloc::vec::Vec;
+use alloc::{format, string::String, vec::Vec};
 
 /// The adjoint of an array, a slice or a `Vec`.
 #[diagnostic::on_unimplemented(
@@ -153,6 +153,10 @@ pub(crate) fn visit_item_shadows<A: Adjoint, N: Blank>(
     }
 }
 
+fn name_items<A: Adjoint>(items: &[A], name: &str, names: &mut Vec<String>) {
+    items.iter().enumerate().for_each(|(at, item)| A::name_floats(item, &format!("{name}[{at}]"), names));
+}
+
 #[inline]
 pub(crate) fn absorb_items<S: Sequence + ?Sized, B: Adjoint>(original: &mut S, copy: &mut [B])
 where
@@ -180,6 +184,9 @@ impl<A: Adjoint> Adjoint for Vec<A> {
     fn zeroed() -> Self {
         Vec::new()
     }
+    fn name_floats(this: &Self, name: &str, names: &mut Vec<String>) {
+        name_items(this, name, names);
+    }
 }
 
 impl<A: Adjoint, const LEN: usize> Adjoint for [A; LEN] {
@@ -193,6 +200,9 @@ impl<A: Adjoint, const LEN: usize> Adjoint for [A; LEN] {
     #[inline(always)]
     fn zeroed() -> Self {
         core::array::from_fn(|_| A::zeroed())
+    }
+    fn name_floats(this: &Self, name: &str, names: &mut Vec<String>) {
+        name_items(this, name, names);
     }
 }
 

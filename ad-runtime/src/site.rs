@@ -8,6 +8,7 @@ use crate::carrier::Carrier;
 use crate::mirror::Blank;
 use crate::mode::Mode;
 use crate::shadow::Shade;
+use crate::step::{AT_CALL, Look, look_at_each};
 use core::marker::PhantomData;
 
 pub struct Site<'s, M, C: Carrier, Seed: Adjoint, Arguments> {
@@ -95,28 +96,32 @@ impl<T, Unused> First for (PhantomData<T>, Unused) {
 /// Arguments for the parameters `P`.
 pub trait Pass<P: Parameters, N: Blank> {
     /// Also gives a bit for each argument that is wanted. Those past the last bit share it.
-    fn pass(&mut self, parameters: P, position: u32) -> (P::Shades<'_, N>, u64);
+    fn pass(&mut self, carrier: &mut impl Carrier<Number = N>, parameters: P, position: u32)
+    -> (P::Shades<'_, N>, u64);
 }
 
 /// What is left over can only be the `()` on the right of a negation.
 impl<N: Blank, Left> Pass<(), N> for Left {
     #[inline(always)]
-    fn pass(&mut self, (): (), _: u32) -> ((), u64) {
+    fn pass(&mut self, _: &mut impl Carrier<Number = N>, (): (), _: u32) -> ((), u64) {
         ((), 0)
     }
 }
 
 impl<N: Blank> Pass<AllUnshadowed, N> for () {
     #[inline(always)]
-    fn pass(&mut self, _: AllUnshadowed, _: u32) -> ((), u64) {
+    fn pass(&mut self, _: &mut impl Carrier<Number = N>, _: AllUnshadowed, _: u32) -> ((), u64) {
         ((), 0)
     }
 }
 
 impl<A: Floats + ?Sized, N: Blank> Given<'_, A, N> {
     #[inline(always)]
-    fn ignore(&mut self, name: Name, written: bool) {
+    fn ignore<C: Carrier<Number = N>>(&mut self, carrier: &mut C, name: Name, written: bool) {
         name.require_unwanted(self.1 && A::MAY_HOLD_FLOATS);
+        if C::TRACES {
+            look_at_each(carrier, Look::Escape, AT_CALL, self.0.shade());
+        }
         if written {
             self.0.shade().clear();
         }
@@ -129,13 +134,14 @@ impl<A: Coerce<P> + ?Sized, P: Floats + ?Sized, N: Blank, More: Pass<Rest, N>, R
     #[inline(always)]
     fn pass(
         &mut self,
+        carrier: &mut impl Carrier<Number = N>,
         (first, rest): (Shadowed<P>, Rest),
         position: u32,
     ) -> ((Shade<'_, P, N>, Rest::Shades<'_, N>), u64) {
         if let Some(name) = first.ignored {
-            self.0.ignore(name, true);
+            self.0.ignore(carrier, name, true);
         }
-        let (rest, wanted) = self.1.pass(rest, position + 1);
+        let (rest, wanted) = self.1.pass(carrier, rest, position + 1);
         let wanted = wanted | u64::from(self.0.1) << position.min(63);
         ((A::coerce_shadow(self.0.0.shade(), first.len), rest), wanted)
     }
@@ -145,17 +151,22 @@ impl<A: Floats + ?Sized, N: Blank, More: Pass<Rest, N>, Rest: Parameters> Pass<(
     for (Given<'_, A, N>, More)
 {
     #[inline(always)]
-    fn pass(&mut self, (first, rest): (Unshadowed, Rest), position: u32) -> (Rest::Shades<'_, N>, u64) {
-        self.0.ignore(first.name, first.written);
-        self.1.pass(rest, position + 1)
+    fn pass(
+        &mut self,
+        carrier: &mut impl Carrier<Number = N>,
+        (first, rest): (Unshadowed, Rest),
+        position: u32,
+    ) -> (Rest::Shades<'_, N>, u64) {
+        self.0.ignore(carrier, first.name, first.written);
+        self.1.pass(carrier, rest, position + 1)
     }
 }
 
 impl<A: Floats + ?Sized, N: Blank, More: Pass<AllUnshadowed, N>> Pass<AllUnshadowed, N> for (Given<'_, A, N>, More) {
     #[inline(always)]
-    fn pass(&mut self, all: AllUnshadowed, position: u32) -> ((), u64) {
-        self.0.ignore(all.0, false);
-        self.1.pass(all, position + 1)
+    fn pass(&mut self, carrier: &mut impl Carrier<Number = N>, all: AllUnshadowed, position: u32) -> ((), u64) {
+        self.0.ignore(carrier, all.0, false);
+        self.1.pass(carrier, all, position + 1)
     }
 }
 
@@ -188,7 +199,7 @@ impl<M: Mode, C: Carrier, Seed: Adjoint, P: Parameters, A: Pass<P, C::Number>> C
         let (result, (parameters, wanted)) = match &mut self.shadows {
             Some((result, arguments)) if C::CARRIES => {
                 result.shade().clear();
-                (result.shade(), arguments.pass(parameters, 0))
+                (result.shade(), arguments.pass(self.carrier, parameters, 0))
             }
             _ => (Shade::absent(), (P::absent(), 0)),
         };

@@ -94,6 +94,14 @@ pub fn check_forward(
         assert!((jacobian[(0, i)] - slope).abs() <= tolerance, "`f_jac` gives {} for {slope}", jacobian[(0, i)]);
         assert!((recorded - slope).abs() <= tolerance, "the graph gives {recorded} for {slope}");
     }
+
+    let trace = crate::replay::checked(placed);
+    let traced = |point: &[f64]| crate::replay::evaluate(&trace, point, true)[trace.outputs[0]];
+    for (i, slope) in gradient.iter().enumerate() {
+        let reference = partial(traced, &placed.point(), i);
+        let tolerance = 1e-9 * (1.0 + value.abs() + slope.abs());
+        assert!((reference - slope).abs() <= tolerance, "the trace gives {reference} for {slope}");
+    }
 }
 
 /// Central differences with one Richardson step, so the truncation error is of fourth order.

@@ -18,3 +18,10 @@ mod pedantic;
 mod pitfalls;
 mod structs;
 mod values;
+
+// The trace is private to its crate, so its source is compiled here once more.
+#[path = "../traces/replay.rs"]
+mod replay;
+#[allow(dead_code)]
+#[path = "../../ad-numerics/src/trace/mod.rs"]
+mod trace;

@@ -3,6 +3,7 @@
 //! Assumes a whole [`Program`]. Never looks into its forward code.
 
 mod pointers;
+pub mod steps;
 
 pub use pointers::Pointers;
 
@@ -25,9 +26,10 @@ pub struct Plan {
     /// For each slot, the parameters that reach it, as bits.
     pub origins: Vec<u64>,
     pub needs: Vec<Need>,
-    /// The slots that need an adjoint variable.
+    /// The slots that need an adjoint variable, if only to give their shadows a type.
     pub adjoints: BTreeSet<Slot>,
     pub pointers: Pointers,
+    pub steps: steps::Steps,
     /// The scopes in which the backward sweep has work.
     reversed_scopes: HashSet<Label>,
 }
@@ -61,6 +63,9 @@ pub fn plan(program: &Program) -> Result<Plan> {
     });
     spread(&mut live, edges.iter().map(|&(from, to)| (to, from)));
 
+    let pointers = Pointers::find(program)?;
+    let steps = steps::Steps::find(program, &live, &edges, &pointers);
+
     let mut origins = vec![0; program.levels.len()];
     for (position, parameter) in program.parameters.iter().enumerate().filter(|(_, parameter)| parameter.input) {
         origins[parameter.slot.0] = parameter_bit(position);
@@ -71,8 +76,9 @@ pub fn plan(program: &Program) -> Result<Plan> {
         live: live.iter().zip(&program.levels).map(|(&live, &level)| live != 0 && level > Level::Exact).collect(),
         origins,
         needs: vec![Need::Never; program.registers],
-        adjoints: BTreeSet::new(),
-        pointers: Pointers::find(program)?,
+        adjoints: steps.stored.clone(),
+        pointers,
+        steps,
         reversed_scopes: HashSet::new(),
     };
     plan.visit(&program.body);
@@ -146,7 +152,7 @@ impl Plan {
             Kind::Branch(_) | Kind::Scope { .. } | Kind::Loop { .. } => {
                 statement.blocks().into_iter().any(|block| self.has_work(block))
             }
-            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Follow { .. } => false,
+            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Follow { .. } | Kind::Observe(_) => false,
         }
     }
 

@@ -92,9 +92,12 @@ impl Sweep<'_> {
                 quote!(for _ in 0..#counter { #pop #body })
             }
             Kind::Exit(_) => quote!(__resume = __ad::usize::MAX;),
-            Kind::Run(_) | Kind::Keep { .. } | Kind::Declare { .. } | Kind::Point { .. } | Kind::Follow { .. } => {
-                TokenStream::new()
-            }
+            Kind::Run(_)
+            | Kind::Keep { .. }
+            | Kind::Declare { .. }
+            | Kind::Point { .. }
+            | Kind::Follow { .. }
+            | Kind::Observe(_) => TokenStream::new(),
         }
     }
 

@@ -5,12 +5,13 @@ use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments};
 use super::sweep::pairs;
 use super::tangent::list;
-use crate::syntax::function::Function;
-use crate::syntax::tokens::variables;
+use crate::syntax::function::{Function, Parameter};
+use crate::syntax::tokens::{member_name, name_of, variables};
 use crate::syntax::types::Seen;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use syn::Type;
+use syn::punctuated::Punctuated;
+use syn::{Pat, Token, Type};
 
 /// The runtime has tuples up to this length.
 const LONGEST_TUPLE: usize = 12;
@@ -89,6 +90,39 @@ pub fn jacobian(mirror: &Mirror, names: &[Ident]) -> TokenStream {
     }
 }
 
+/// The variables that a parameter's pattern binds, after their paths from the whole. The whole comes last.
+fn variables_in(parameter: &Parameter, position: usize) -> (Vec<String>, Vec<String>) {
+    fn visit(pattern: &Pat, path: String, found: &mut Vec<(String, String)>) {
+        let mut leading = |parts: &Punctuated<Pat, Token![,]>, step: fn(usize) -> String| {
+            let is_placed = |part: &&Pat| !part.to_token_stream().to_string().ends_with("..");
+            for (at, part) in parts.iter().take_while(is_placed).enumerate() {
+                visit(part, path.clone() + &step(at), found);
+            }
+        };
+        match pattern {
+            Pat::Ident(name) => found.push((path, name_of(&name.ident))),
+            Pat::Reference(inner) => visit(&inner.pat, path, found),
+            Pat::Paren(inner) => visit(&inner.pat, path, found),
+            Pat::Tuple(tuple) => leading(&tuple.elems, |at| format!(".{at}")),
+            Pat::TupleStruct(tuple) => leading(&tuple.elems, |at| format!(".{at}")),
+            Pat::Slice(slice) => leading(&slice.elems, |at| format!("[{at}]")),
+            Pat::Struct(record) => {
+                record
+                    .fields
+                    .iter()
+                    .for_each(|it| visit(&it.pat, format!("{path}.{}", member_name(&it.member)), found));
+            }
+            _ => {}
+        }
+    }
+    let mut found = Vec::new();
+    let whole = parameter.name().unwrap_or_else(|| {
+        visit(&parameter.pattern, String::new(), &mut found);
+        format!("argument{}", position + 1)
+    });
+    found.into_iter().chain([(String::new(), whole)]).unzip()
+}
+
 /// A method of the hidden type that runs the function for a driver.
 pub fn drive(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
     let (function, generics) = (mirror.function, mirror.generics());
@@ -103,9 +137,12 @@ pub fn drive(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
     for at in followed {
         let (before, after, shadow, adjoint) = (name("before", at), name("after", at), name("x", at), name("d", at));
         let (value, is_input) = (shared(function, at, &names[at]), function.parameters[at].active);
+        let label = is_input
+            .then(|| variables_in(&function.parameters[at], at))
+            .map_or_else(|| quote!(__ad::None), |(paths, names)| quote!(__ad::Some(&[#((#paths, #names)),*])));
         seeded.push(quote! {
             let #before = __ad::Differentiable::floats_of(#value);
-            let mut #shadow = __ad::seeded(__driver, &#before, #is_input);
+            let mut #shadow = __ad::seeded(__driver, &#before, #label);
         });
         if filled.contains(&at) {
             reported.push(quote!(let #after = __ad::Differentiable::floats_of(#value); __ad::report(__driver, &#after, &mut #shadow);));

@@ -2,6 +2,7 @@
 
 use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
 use crate::analyse::Need;
+use crate::analyse::steps::Role;
 use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
 use crate::transform::{Position, Tangents, is_scalar};
 use proc_macro2::TokenStream;
@@ -26,8 +27,13 @@ impl<'s> Forward<'s> {
     }
 
     pub fn block(&mut self, block: &Block) -> TokenStream {
-        let mut code = TokenStream::new();
+        let (mut code, mut run) = (TokenStream::new(), Vec::new());
         for statement in block {
+            let role = self.sweep.plan.steps.role(statement, self.program);
+            run.extend(matches!(role, Role::Member | Role::Last | Role::Announced).then_some(statement));
+            if !matches!(role, Role::Idle | Role::Member) {
+                code.extend(self.sweep.run(&std::mem::take(&mut run), self.program));
+            }
             code.extend(self.stretch(Position::Before(statement)));
             let own = self.statement(statement);
             code.extend(match self.tangents.narrow_loop(statement) {
@@ -36,6 +42,7 @@ impl<'s> Forward<'s> {
             });
             code.extend(self.stretch(Position::After(statement)));
         }
+        code.extend(self.sweep.run(&run, self.program));
         code.extend(self.stretch(Position::EndOf(block)));
         code
     }
@@ -54,6 +61,8 @@ impl<'s> Forward<'s> {
     fn set(&self, target: Register, value: impl ToTokens) -> TokenStream {
         let name = register(target);
         match self.sweep.plan.need(target) {
+            // Where nothing reads it, the optimiser removes it, and a test would only take time to compile.
+            _ if self.sweep.plan.steps.registers.contains(&target) => quote!(#name = #value;),
             Need::Never => TokenStream::new(),
             Need::ForRounding => quote!(if __M::ROUNDING { #name = #value; }),
             Need::Always => quote!(#name = #value;),
@@ -75,7 +84,7 @@ impl<'s> Forward<'s> {
                     (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
                 }
             }
-            Kind::Point { pointer, target } if plan.is_live(*pointer) => self.point(*pointer, target),
+            Kind::Point { pointer, target } if plan.steps.follows(*pointer) => self.point(*pointer, target),
             Kind::Follow { register, pointer: slot } => self.set(*register, pointer(*slot)),
             Kind::Branch(branch) => self.branch(branch),
             Kind::Scope { label: name, exit, body } => {
@@ -111,7 +120,7 @@ impl<'s> Forward<'s> {
                 let name = label(*target);
                 quote!(#code break #name;)
             }
-            _ if plan.is_reversed(statement) && !is_scalar(statement, self.program) => self.sweep.carry(statement),
+            _ if plan.steps.has_step(statement) && !is_scalar(statement, self.program) => self.sweep.carry(statement),
             _ => TokenStream::new(),
         }
     }

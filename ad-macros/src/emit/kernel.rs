@@ -121,11 +121,14 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
         .fold(0, |bits, &at| bits | parameter_bit(at));
     let sweep = Sweep::new(&program.body, plan, lent_slots.clone(), optional);
 
-    let registers = (0..program.registers).map(Register).filter(|kept| plan.need(*kept) != Need::Never).map(register);
+    let registers = (0..program.registers)
+        .map(Register)
+        .filter(|kept| plan.need(*kept) != Need::Never || plan.steps.registers.contains(kept))
+        .map(register);
     let adjoints = plan.adjoints.iter().filter(|slot| !lent_slots.contains(slot)).map(|slot| adjoint(*slot));
     let mut pointers: BTreeSet<Slot> = BTreeSet::new();
     walk(&program.body, &mut |statement| match &statement.kind {
-        Kind::Point { pointer, .. } if plan.is_live(*pointer) => drop(pointers.insert(*pointer)),
+        Kind::Point { pointer, .. } if plan.steps.follows(*pointer) => drop(pointers.insert(*pointer)),
         _ => {}
     });
     let pointers = pointers.into_iter().map(|slot| {

@@ -9,6 +9,7 @@ mod kernel;
 mod mirror;
 mod own_rule;
 mod placed;
+mod steps;
 mod sweep;
 mod tangent;
 

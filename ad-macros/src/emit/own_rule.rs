@@ -7,11 +7,13 @@ use super::mirror::{Mirror, generic_arguments};
 use super::tangent::list;
 use crate::syntax::function::Function;
 use crate::syntax::options::OwnRule;
+use crate::syntax::tokens::name_of;
 use crate::syntax::types::{Seen, without_lifetimes};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
+/// `annotated` is the number of the rule's own kernels, if it has any.
+pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> TokenStream {
     let (mirror, names, floats) = (Mirror::new(function), argument_names(function), function.floats());
     let active: Vec<usize> = (0..names.len()).filter(|&at| function.parameters[at].active).collect();
     let each = |write: &dyn Fn(usize) -> TokenStream| active.iter().map(|&at| write(at)).collect::<Vec<TokenStream>>();
@@ -43,7 +45,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
     let shadows =
         list(each(&|at| format_ident!("__x{at}").into_token_stream()).into_iter().map(|name| quote!(mut #name)));
     let if_carried =
-        |code: TokenStream| quote!(if __C::CARRIES { if let __ad::Some((__shadow, #shadows)) = __shadows { #code } });
+        |code: TokenStream| quote!(if __C::COMBINES { if let __ad::Some((__shadow, #shadows)) = __shadows { #code } });
     let (forward, backward) = match rule {
         OwnRule::Derivative(path) => {
             let (call, mutable) = (
@@ -62,7 +64,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
             };
             let carry = if_carried(quote!(#shadow.set(#combined);));
             let forward = quote! {
-                if __C::CARRIES || __M::REVERSES {
+                if __C::COMBINES || __M::REVERSES {
                     #call
                     #carry
                     if __M::REVERSES { __mode.stack().stash(#pattern); }
@@ -94,7 +96,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
             let call = call(path, quote!(__adjoint));
             let carry = if_carried(quote! {
                 let __zero = __ad::Differentiable::zero_gradient(&__result);
-                __ad::carry_rows(&__zero, __shadow, |__adjoint| { #call #combined });
+                __ad::carry_rows(&__zero, __shadow, |__adjoint, _| { #call #combined });
             });
             let forward = quote! {
                 if __M::REVERSES { __mode.stack().stash((#(#stashed,)*)); }
@@ -115,6 +117,42 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
         }
     };
 
+    let (OwnRule::Derivative(path) | OwnRule::Pullback(path)) = rule;
+    let takes_adjoint = matches!(rule, OwnRule::Pullback(_));
+    let slopes = call(path, takes_adjoint.then(|| quote!(::core::clone::Clone::clone(&__adjoint))).unwrap_or_default());
+    let slope_shadows = annotated.map_or_else(|| quote!(__ad::None), |id| inside_rule(function, id, takes_adjoint));
+    let gathered = each(&|at| {
+        let is_slice = mirror.slice_item(&function.parameters[at].ty).is_some();
+        let (gather, name) = (if is_slice { quote!(gather_items) } else { quote!(gather) }, &names[at]);
+        let shadow = format_ident!("__x{at}");
+        quote!(__ad::#gather(&mut __operands, &__ad::Differentiable::floats_of(&#name), #shadow.shade());)
+    });
+    let label = name_of(&function.name);
+    let stepped = quote! {
+        if __C::STEPS {
+            let __ad::Some((__shadow, #shadows)) = __shadows else { ::core::unreachable!() };
+            let mut __operands = __ad::Vec::new();
+            #(#gathered)*
+            let __result = Self::plain::<#(#generics),*>(#(::core::clone::Clone::clone(&#names)),*);
+            let __floats = __ad::Differentiable::floats_of(&__result);
+            __ad::carry_rows(&__floats, __shadow, |__adjoint, __float| {
+                #slopes
+                let mut __slopes = __ad::Vec::new();
+                #(__ad::extend_point(&mut __slopes, #gradients);)*
+                let __slope_shadows = #slope_shadows;
+                __ad::Carrier::apply_rule(__carrier, __ad::RuleStep {
+                    name: #label,
+                    operands: &__operands,
+                    value: __float,
+                    is_single: __ad::is_single(&__floats),
+                    slopes: __slopes,
+                    slope_shadows: __slope_shadows,
+                })
+            });
+            return __ad::Returned(__ad::Some(__result));
+        }
+    };
+
     let entry = Entry { name: format_ident!("own"), lent: active.clone(), inputs: active.clone() };
     let (plain, signature, entry_points) =
         (plain(&mirror), signature(&mirror, &entry), entry_points(function, &entry, &entry));
@@ -123,12 +161,44 @@ pub fn own_rule(function: &Function, rule: &OwnRule) -> TokenStream {
             #plain
             #signature {
                 let mut __value = __ad::None;
-                if let __ad::Some((#(#names,)*)) = __arguments { #forward }
+                if let __ad::Some((#(#names,)*)) = __arguments { #stepped #forward }
                 if let __ad::Some((__seed, #(#adjoints,)*)) = __adjoints { #backward #(__ad::absorb(#adjoints, &mut #gradients);)* }
                 __ad::Returned(__value)
             }
         }
         #entry_points
+    }
+}
+
+/// Runs the forward sweep of the rule itself, for the shadows of its slopes.
+fn inside_rule(function: &Function, id: u64, takes_adjoint: bool) -> TokenStream {
+    let names: Vec<Ident> =
+        argument_names(function).into_iter().chain(takes_adjoint.then(|| format_ident!("__adjoint"))).collect();
+    let is_active = |at: usize| function.parameters.get(at).is_some_and(|parameter| parameter.active);
+    let blanks = names.iter().enumerate().filter(|(at, _)| !is_active(*at)).map(|(at, name)| {
+        let shadow = format_ident!("__x{at}");
+        quote! {
+            let __type = __ad::zeroed();
+            __ad::probe(&#name).tie_adjoint(&__type);
+            let mut #shadow = __ad::shadow::shadow(__carrier, &__type);
+        }
+    });
+    let given = list((0..names.len()).map(|at| {
+        let (shadow, is_wanted) = (format_ident!("__x{at}"), is_active(at));
+        quote!(__ad::Given(#shadow.shade(), #is_wanted))
+    }));
+    quote! {
+        __ad::Carrier::inside_rule(__carrier, |__carrier| {
+            #(#blanks)*
+            let mut __slopes = __ad::Shadow::blank();
+            let __site = __ad::Site {
+                mode: &mut <__ad::ForwardMode as ::core::default::Default>::default(),
+                carrier: __carrier,
+                shadows: __ad::Some((__slopes.shade(), #given)),
+            };
+            let __gradient = __ad::kernels::<#id, _>().forward(#(::core::clone::Clone::clone(&#names),)* __site).0;
+            __ad::slope_shadows(&__ad::probe(&__gradient).floats_if_any(&__gradient), __slopes)
+        })
     }
 }
 

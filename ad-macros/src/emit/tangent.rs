@@ -2,17 +2,13 @@
 
 use super::sweep::{Side, Sweep, adjoint, located, number, shadow};
 use crate::ir::operations::POWI;
-use crate::ir::{Apply, Call, Kind, Level, Order, Place, Slot, Source, Statement};
+use crate::ir::{Apply, Call, Kind, Order, Place, Slot, Source, Statement};
 use crate::transform::eliminate::Step;
 use crate::transform::graph::{Node, Role, Term, Weight};
 use crate::transform::{NarrowLoop, Stretch};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use std::collections::BTreeSet;
-
-fn carried(code: &TokenStream) -> TokenStream {
-    quote!(if __C::CARRIES { #code })
-}
 
 /// `items` as `(first, rest)`, ending in `()`.
 pub fn list(items: impl DoubleEndedIterator<Item = TokenStream>) -> TokenStream {
@@ -123,7 +119,7 @@ impl Sweep<'_> {
             formed.extend(quote!(let #name = #combination;));
         }
         let weights = weights(stretch);
-        carried(&quote!(#weights #formed #written))
+        quote!(if __C::COMBINES { #weights #formed #written })
     }
 
     /// The step of a statement that moves more than one float.
@@ -131,13 +127,9 @@ impl Sweep<'_> {
         let span = located(statement.span);
         let shade = |place: &Place| self.shade(place, span);
         let code = match &statement.kind {
-            Kind::Assign { to, from: Some(from) } if from.level == Level::Active => {
-                self.copy_shadow(quote!(copy), to, from, span)
-            }
-            Kind::Fill { to, from } if from.level == Level::Active => {
-                self.copy_shadow(quote!(copy_to_each), to, from, span)
-            }
-            Kind::Assign { to, .. } | Kind::Fill { to, .. } => {
+            Kind::Assign { to, from: Some(from) } => self.copy_shadow(quote!(copy), to, from, span),
+            Kind::Fill { to, from } => self.copy_shadow(quote!(copy_to_each), to, from, span),
+            Kind::Assign { to, from: None } => {
                 let to = shade(to);
                 quote_spanned!(span=> #to.clear();)
             }
@@ -163,7 +155,8 @@ impl Sweep<'_> {
             }
             _ => return TokenStream::new(),
         };
-        carried(&code)
+        let flag = if self.plan.is_reversed(statement) { quote!(CARRIES) } else { quote!(STEPS) };
+        quote!(if __C::#flag { #code })
     }
 
     fn copy_shadow(&self, function: TokenStream, to: &Place, from: &Source, span: Span) -> TokenStream {

@@ -75,6 +75,8 @@ pub struct Source {
 pub struct Operand {
     pub value: Number,
     pub source: Option<Source>,
+    /// Its place, if it has one but the operation has no slope by it.
+    pub flat: Option<Place>,
 }
 
 /// One elementary operation on floats. Its forward code is a [`Kind::Run`] before it.
@@ -105,6 +107,34 @@ pub struct Argument {
     pub active: bool,
     /// Whether what the callee writes through this argument is followed.
     pub followed: bool,
+}
+
+/// A look at floats by forward code. The path, or a passive value, may depend on what it finds.
+pub struct Observe {
+    pub look: Look,
+    pub operands: Vec<Observed>,
+}
+
+pub struct Observed {
+    pub place: Option<Place>,
+    /// Forward code without side effects, for the looks that need a value.
+    pub value: Option<Code>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Look {
+    /// Anything about the floats of a place.
+    Pin,
+    /// Anything about any float.
+    PinInputs,
+    /// A method such as `len`, on a place of unseen type.
+    Shape,
+    /// The runtime's look of this name, if the operands are floats.
+    Test(&'static str),
+    /// A float is matched against a pattern with the value in it.
+    Bound,
+    /// The value is a slice that has been sorted by the order of its floats.
+    Sorted,
 }
 
 /// A permutation of a sequence.
@@ -151,6 +181,8 @@ pub type Block = Vec<Statement>;
 pub struct Statement {
     pub kind: Kind,
     pub span: Span,
+    /// The user's expression, for an operation, a call or a look.
+    pub origin: Option<std::rc::Rc<str>>,
 }
 
 pub enum Kind {
@@ -170,6 +202,7 @@ pub enum Kind {
     /// Has rustc check that a place of unseen type holds no floats.
     RequireInert(Place),
     Apply(Apply),
+    Observe(Observe),
     /// `to` was overwritten by a copy of `from`, or by something exact.
     Assign {
         to: Place,
@@ -216,6 +249,8 @@ pub struct Program {
     pub levels: Vec<Level>,
     /// Whether each slot is one float.
     pub floats: Vec<bool>,
+    /// The results of flat operations that go on to where no trace can follow them.
+    pub pinned: std::collections::BTreeSet<Slot>,
     pub registers: usize,
     pub parameters: Vec<Parameter>,
     pub result: Slot,

@@ -30,6 +30,8 @@ const fn exact(name: &'static str, rule: &'static str, partials: &'static [&'sta
 pub const POWI: &str = "powi";
 /// Its operand has another type than its result, so it has functions of its own too.
 pub const CAST: &str = "as";
+/// `constant(x)`.
+pub const FROZEN: &str = "constant()";
 pub const NEGATION: &str = "unary -";
 
 static OPERATIONS: &[Operation] = &[
@@ -81,6 +83,7 @@ static OPERATIONS: &[Operation] = &[
     rounding("asinh", "Asinh", &["a"]),
     rounding("acosh", "Acosh", &["a"]),
     rounding("atanh", "Atanh", &["a"]),
+    exact(FROZEN, "", &["0"]),
     exact("floor", "", &["0"]),
     exact("ceil", "", &["0"]),
     exact("round", "", &["0"]),

@@ -22,6 +22,10 @@ pub fn block(block: &Block, depth: usize, text: &mut String) {
                     call.arguments.iter().map(|argument| argument.place.as_ref().map_or("_".to_owned(), place));
                 format!("v{} = call({})", call.result.0, arguments.collect::<Vec<String>>().join(", "))
             }
+            Kind::Observe(observe) => {
+                let places = observe.operands.iter().map(|it| it.place.as_ref().map_or("_".to_owned(), place));
+                format!("look {:?} at {}", observe.look, places.collect::<Vec<String>>().join(", "))
+            }
             Kind::Branch(_) => "branch".to_owned(),
             Kind::Scope { label, .. } => format!("scope {}", label.0),
             Kind::Loop { .. } => "loop".to_owned(),

@@ -57,17 +57,16 @@ impl<'a> Lowerer<'a, '_> {
         }
         let operands = self.operands(Some(left), [&*binary.right])?;
         let (a, b) = (operands[0].flow.shape, operands[1].flow.shape);
-        let compares =
-            matches!(operator, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
-        let shape = if compares { Shape::DISCRETE } else { self.shape_at(expr) };
+        let test = super::observe::test_of_operator(operator);
+        let shape = if test.is_some() { Shape::DISCRETE } else { self.shape_at(expr) };
         let infix = move |codes: &[Code]| {
             let (left, right) = (&codes[0], &codes[1]);
             code!(span=> #left #operator #right)
         };
-        if compares {
+        if let Some(test) = test {
             self.facts.shapes.real_if(a, b);
             self.facts.shapes.real_if(b, a);
-            return self.observe(operands, shape, span, infix);
+            return self.observe_test(test, operands, shape, span, infix);
         }
         let Some(operation) = operation_of(operator) else {
             return self.host(operands, "this operator", shape, span, infix);
@@ -77,22 +76,6 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(Value::to_pass_through(shape, span));
         }
         self.operator(operation, operands, shape, span, infix)
-    }
-
-    /// Code that looks at its operands, and gives a result that has no derivative.
-    pub(super) fn observe(
-        &mut self,
-        operands: Vec<Value<'a>>,
-        shape: Shape,
-        span: Span,
-        build: impl FnOnce(&[Code]) -> Code,
-    ) -> Result<Value<'a>> {
-        let mut codes = Vec::new();
-        for operand in operands {
-            let operand = self.at_run_time(operand)?;
-            codes.push(self.operand(&operand));
-        }
-        Ok(Value::passive(build(&codes), shape, span))
     }
 
     pub(super) fn infer_arithmetic(&mut self, operation: &Operation, operands: &[Value<'a>], result: Shape) {
@@ -164,6 +147,7 @@ impl<'a> Lowerer<'a, '_> {
         self.run(span, code!(span=> let #name = #code;));
         let result = Place::whole(self.new_slot(Shape::REAL, None));
         self.raise(result.root, level);
+        self.note_operands(result.root, &operands, rounds);
         let value = self.keep(span, code!(span=> __ad::real(&#name)));
         self.slots[result.root.0].kept = value.register();
         self.push(span, Kind::Apply(Apply { operation, operands, result: result.clone(), value, rounds, level }));
@@ -172,7 +156,9 @@ impl<'a> Lowerer<'a, '_> {
 
     fn result_level(&self, operation: &Operation, operands: &[Value<'a>]) -> Level {
         let moving = operands.iter().enumerate().filter(|(by, _)| !matches!(operation.partial(*by), Partial::Zero));
-        let own = if rounds(operation, operands) { Level::Rounded } else { Level::Exact };
+        // The quotient that `div_euclid` takes the whole part of is rounded.
+        let is_traced = operation.name == "div_euclid" || operands.iter().any(|it| self.source(&it.flow).is_some());
+        let own = if is_traced || rounds(operation, operands) { Level::Rounded } else { Level::Exact };
         moving.map(|(_, operand)| self.level(&operand.flow)).fold(own, Level::max)
     }
 
@@ -190,7 +176,9 @@ impl<'a> Lowerer<'a, '_> {
             let value = self.float_operand(value)?;
             let code = self.operand(&value);
             let moves = !matches!(operation.partial(by), Partial::Zero);
-            let source = self.source(&value.flow).filter(|_| moves);
+            let source = self.source(&value.flow);
+            let flat = source.as_ref().filter(|_| !moves && operation.name != POWI).map(|it| it.place.clone());
+            let source = source.filter(|_| moves);
             let number = match (is_literal, operation.name, by) {
                 (true, ..) => Number::Literal(code.clone()),
                 (_, POWI, 1) => {
@@ -203,7 +191,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.run(span, code!(span=> __ad::require_real(&#code);));
             }
             codes.push(code);
-            operands.push(Operand { value: number, source });
+            operands.push(Operand { value: number, source, flat });
         }
         Ok((codes, operands, level))
     }
@@ -264,6 +252,9 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         }
         operands[0].source = before;
+        if let Some(right) = &operands[1].source {
+            self.store_flat(&result, right.place.root);
+        }
         let value = self.keep(span, code!(span=> __ad::real(&#code)));
         self.touch(&result, Shape::REAL);
         self.push(span, Kind::Apply(Apply { operation, operands, result, value, rounds, level }));
@@ -275,7 +266,7 @@ impl<'a> Lowerer<'a, '_> {
         let build = move |codes: &[Code]| code!(span=> #(#codes)* as #ty);
         let shape = self.shape_of_type(ty, self.key(ty, 0));
         match self.function.floats().see(ty) {
-            Seen::Discrete => self.observe(vec![value], shape, span, build),
+            Seen::Discrete => self.observe_test(("Truncation", false), vec![value], shape, span, build),
             _ if matches!(ty, Type::Ptr(_)) => {
                 self.leak_address(&value.flow, span);
                 self.observe(vec![value], shape, span, build)
@@ -313,8 +304,14 @@ impl<'a> Lowerer<'a, '_> {
         let result = Place::whole(self.new_slot(Shape::REAL, None));
         self.raise(result.root, level);
         self.declare_slot(result.root, code!(span=> #name), span);
-        let operands = vec![Operand { value: Number::Literal(Code::new()), source: self.source(&value.flow) }];
-        let charge = self.keep(span, code!(span=> __ad::cast_charge(#from, #name)));
+        let (described, charge) = match can_round {
+            true => (code!(span=> __ad::cast_source(#from)), code!(span=> __ad::cast_charge(#from, #name))),
+            false => (code!(span=> __ad::Cast::Exact), code!(span=> __ad::real(&#name))),
+        };
+        let operands =
+            vec![Operand { value: Number::Literal(described), source: self.source(&value.flow), flat: None }];
+        self.note_operands(result.root, &operands, can_round);
+        let charge = self.keep(span, charge);
         let operation = Operation::builtin(CAST);
         self.push(
             span,

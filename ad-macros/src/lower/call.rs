@@ -8,7 +8,8 @@ use super::std_call::{std_function, std_owner};
 use super::typing::is_capitalised;
 use super::value::{Flow, Link, Text, Use, Value};
 use super::{Key, Lowerer, refuse};
-use crate::ir::{Code, Level};
+use crate::ir::operations::FROZEN;
+use crate::ir::{Code, Level, Operation};
 use crate::query::{Answer, Callee};
 use crate::syntax::tokens::name_of;
 use crate::syntax::types::{FOREIGN, Floats, Seen};
@@ -85,9 +86,11 @@ impl<'a> Lowerer<'a, '_> {
                 // Inside `constant`, any call may take active values.
                 let (mark, errors) = (self.mark(), self.errors.len());
                 let value = self.expr(argument, Use::Value);
-                if self.errors.len() > errors && matches!(self.look(argument, false), Ok(None)) {
+                if self.errors.len() > errors && matches!(self.glance(argument, false), Ok(None)) {
                     self.errors.truncate(errors);
+                    self.reach.looks = false;
                     self.roll_back(mark, span);
+                    self.pin_mentioned(argument.to_token_stream(), &self.env(), true, span);
                     return Some(Ok(self.verbatim(expr, value.flow.shape)));
                 }
                 self.commit(mark);
@@ -110,8 +113,14 @@ impl<'a> Lowerer<'a, '_> {
                 "`constant` takes a value or a shared reference; a `&mut`, a closure or an iterator would still move derivatives",
             );
         }
-        let shape = value.flow.shape;
-        self.observe(vec![value], shape, span, |codes| code!(span=> #path(#(#codes)*)))
+        let (shape, written) = (value.flow.shape, |codes: &[Code]| code!(span=> #path(#(#codes)*)));
+        match self.source(&value.flow) {
+            Some(_) if self.facts.shapes.is_real(shape) => {
+                self.elementary(Operation::builtin(FROZEN), vec![value], span, written)
+            }
+            _ if self.is_active(&value) => self.observe(vec![value], shape, span, written),
+            _ => self.host(vec![value], "`constant`", shape, span, written),
+        }
     }
 
     /// A path that is not a variable's name is taken for a function.
@@ -189,15 +198,15 @@ impl<'a> Lowerer<'a, '_> {
             | ("Fallible", "split", 1) => {
                 let flow = arguments[arguments.len() - 1].flow.clone();
                 let flow = if name == "split" { flow } else { flow.copied() };
-                return self.observe(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
+                return self.carry_along(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
             }
             ("__ad", "rewrap", 2) => {
                 let payload = self.settle(arguments.remove(1))?;
                 let flow = self.wrap(&function, payload.clone(), span)?.flow;
                 arguments.push(payload);
-                return self.observe(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
+                return self.carry_along(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
             }
-            ("__ad" | "FromResidual", ..) => return self.observe(arguments, shape, span, written),
+            ("__ad" | "FromResidual", ..) => return self.carry_along(arguments, shape, span, written),
             ("Vec", "new" | "with_capacity", _) => drop(self.facts.shapes.inside(shape, Form::Sequence)),
             (owner, "new" | "from" | "default", _) if FOREIGN.contains(&owner) => self.unify(shape, Shape::FOREIGN),
             _ => {}
@@ -338,7 +347,9 @@ impl<'a> Lowerer<'a, '_> {
         }
         if !super::method::is_float_method(name, arguments.len()) {
             let is_observer = super::method::is_observer(name);
-            return if is_observer {
+            return if let Some(test) = super::observe::test_of_method(name, arguments.len()) {
+                self.observe_test(test, arguments, shape, span, written)
+            } else if is_observer {
                 self.observe(arguments, shape, span, written)
             } else {
                 self.host(arguments, &format!("`{owner}::{name}`"), shape, span, written)

@@ -162,7 +162,9 @@ impl<'a> Lowerer<'a, '_> {
         if !self.is_over_limit() {
             self.errors.truncate(errors);
         }
+        let has_looked = std::mem::take(&mut self.reach.looks);
         self.roll_back(mark, span);
+        self.pin_mentioned(closure.syntax.body.to_token_stream(), &closure.env, has_looked, span);
         let message = "this closure captures an active value, and goes to code that is not differentiated; \
                        call it in this function, or capture a `constant(..)` copy";
         if harmless { Ok(()) } else { refuse(span, message) }

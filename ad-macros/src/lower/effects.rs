@@ -5,7 +5,9 @@ use super::closure::Closure;
 use super::place::root_of;
 use super::scope::Variable;
 use super::value::Link;
-use crate::ir::Operation;
+use crate::ir::{Level, Operation};
+use crate::syntax::tokens::any_ident;
+use quote::ToTokens;
 use syn::Expr;
 use syn::visit::{self, Visit};
 
@@ -13,6 +15,38 @@ pub fn has_side_effects<'a>(lowerer: &Lowerer<'a, '_>, closure: &Closure<'a>) ->
     let mut search = Search { lowerer, closure, own: Vec::new(), found: false };
     search.visit_expr_closure(closure.syntax);
     search.found
+}
+
+/// The same for the arguments of an assertion or a message, which may call what they like to describe values.
+pub fn changes_state(lowerer: &Lowerer, invocation: &syn::Macro) -> bool {
+    struct Changes<'s, 'a, 'f>(&'s Lowerer<'a, 'f>, bool);
+    impl<'a> Visit<'_> for Changes<'_, 'a, '_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.1 |= match expr {
+                Expr::Assign(_) | Expr::Unsafe(_) => true,
+                Expr::Binary(binary) => super::assign::is_compound(binary.op),
+                Expr::Reference(borrow) => borrow.mutability.is_some(),
+                Expr::MethodCall(call) => {
+                    let (lowerer, name) = (self.0, call.method.to_string());
+                    let receiver = lowerer.named_variable(root_of(&call.receiver)).and_then(|id| lowerer.variable(id));
+                    let is_passive = |variable: &Variable<'a>| lowerer.level(&variable.flow) < Level::Active;
+                    let is_known = Operation::named(&name).is_some() || super::method::is_observer(&name);
+                    let is_given = any_ident(call.args.to_token_stream(), &|name| name == "constant");
+                    !is_known && (is_given || receiver.is_some_and(|it| is_passive(it) && it.flow.writable().is_some()))
+                }
+                _ => false,
+            };
+            visit::visit_expr(self, expr);
+        }
+
+        fn visit_macro(&mut self, invocation: &syn::Macro) {
+            let arguments = super::macros::arguments(invocation).unwrap_or_default();
+            arguments.iter().for_each(|argument| self.visit_expr(super::macros::without_name(argument)));
+        }
+    }
+    let mut changes = Changes(lowerer, false);
+    changes.visit_macro(invocation);
+    changes.1
 }
 
 struct Search<'s, 'a, 'f> {

@@ -43,7 +43,11 @@ impl<'a> Lowerer<'a, '_> {
             chain.push((link, self.mark()));
         }
         let (mut value, iterators, errors) = (None, self.iterators, self.errors.len());
+        let outer = self.current;
         while let Some((link, mark)) = chain.pop() {
+            if self.frame.library_call.is_none() {
+                self.current = Some((link, self.anchor(link)));
+            }
             let usage = if chain.is_empty() { usage } else { Use::Value };
             let lowered = self.parts(link, value.take(), usage);
             value = Some(match lowered {
@@ -54,6 +58,7 @@ impl<'a> Lowerer<'a, '_> {
             });
         }
         self.depth -= 1;
+        self.current = outer;
         value.unwrap_or_else(|| Value::unit(self.anchor(expr)))
     }
 
@@ -79,6 +84,7 @@ impl<'a> Lowerer<'a, '_> {
     /// What cannot be taken apart is no error as long as no active value reaches it.
     fn recover(&mut self, expr: &'a Expr, mark: Mark, error: Error, had_iterators: bool) -> Value<'a> {
         let span = self.anchor(expr);
+        self.reach.looks = false;
         self.roll_back(mark, span);
         if self.pass_through(expr).is_err() {
             if had_iterators && self.lifts_iterators {

@@ -91,6 +91,7 @@ impl<'a> Lowerer<'a, '_> {
             _ => return Ok(()),
         };
         if self.level(flow) < Level::Active {
+            self.flats.escape(place.root);
             self.slots[place.root.0].exposed |= flow.has_pointers() || !self.facts.shapes.is_floatless(flow.shape);
             if flow.has_pointers() && place.steps.is_empty() {
                 self.forget(place.root, span);
@@ -133,7 +134,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let operands =
             operands.into_iter().map(|operand| self.for_host(operand, what)).collect::<Result<Vec<Value>>>()?;
-        self.observe(operands, shape, span, build)
+        self.carry_along(operands, shape, span, build)
     }
 
     /// Turns what exists only at compile time into an ordinary value, if no derivative is lost.
@@ -159,6 +160,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn pass_tokens(&mut self, tokens: TokenStream, env: &Env, span: Span) -> Result<()> {
+        self.admit_tokens(tokens.clone(), env, span)?;
+        self.pin_mentioned(tokens, env, true, span);
+        Ok(())
+    }
+
+    /// The same for code on which neither the path nor any value depends.
+    pub(super) fn admit_tokens(&mut self, tokens: TokenStream, env: &Env, span: Span) -> Result<()> {
         let slots = self.mentioned(tokens.clone(), env);
         if slots.iter().any(|slot| slot.is_none_or(|slot| self.slots[slot.0].level == Level::Active)) {
             return refuse(span, "an active value is used here");
@@ -189,9 +197,20 @@ impl<'a> Lowerer<'a, '_> {
     /// The slots of the variables that `tokens` may name, through closures and local macros too.
     /// `None` stands for an active value without a slot.
     fn mentioned(&mut self, tokens: TokenStream, env: &Env) -> Vec<Option<Slot>> {
-        let (mut slots, mut seen, mut waiting) = (Vec::new(), Vec::new(), vec![(tokens, env.clone())]);
+        let flows = self.mentioned_flows(tokens, env, false);
+        flows.iter().map(|(flow, _)| flow.place().map(|place| place.root)).collect()
+    }
+
+    /// Their flows, each with whether its variable can be assigned. `in_constants` looks inside `constant`.
+    pub(super) fn mentioned_flows(
+        &mut self,
+        tokens: TokenStream,
+        env: &Env,
+        in_constants: bool,
+    ) -> Vec<(Flow<'a>, bool)> {
+        let (mut flows, mut seen, mut waiting) = (Vec::new(), Vec::new(), vec![(tokens, env.clone())]);
         while let Some((tokens, env)) = waiting.pop() {
-            let tokens = self.without_constants(tokens);
+            let tokens = if in_constants { tokens } else { self.without_constants(tokens) };
             let macros = crate::syntax::tokens::macro_names(tokens.clone())
                 .into_iter()
                 .map(|name| super::macros::binding_name(&name));
@@ -206,27 +225,37 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 seen.push(id);
                 match &self.bindings[id].meaning {
-                    Meaning::Variable(variable) => self.collect_slots(&variable.flow, &mut slots, &mut waiting),
+                    Meaning::Variable(variable) => {
+                        self.collect_flows(&variable.flow, variable.assignable, &mut flows, &mut waiting)
+                    }
                     Meaning::Macro(rules, env) => waiting.push((rules.clone(), env.clone())),
                     Meaning::Nested(..) | Meaning::Item => {}
                 }
             }
         }
-        slots
+        flows
     }
 
-    fn collect_slots(&self, flow: &Flow<'a>, slots: &mut Vec<Option<Slot>>, waiting: &mut Vec<(TokenStream, Env)>) {
+    fn collect_flows(
+        &self,
+        flow: &Flow<'a>,
+        assignable: bool,
+        flows: &mut Vec<(Flow<'a>, bool)>,
+        waiting: &mut Vec<(TokenStream, Env)>,
+    ) {
         match &flow.link {
-            Link::At(place, _) | Link::Pointer(place) if !self.facts.shapes.is_floatless(flow.shape) => {
-                slots.push(Some(place.root))
+            Link::At(..) | Link::Pointer(_) if self.facts.shapes.is_floatless(flow.shape) => {}
+            Link::At(..) | Link::Pointer(_) | Link::Lost | Link::Continuation(_) => {
+                flows.push((flow.clone(), assignable))
             }
-            Link::Parts(parts) => parts.iter().for_each(|(_, part)| self.collect_slots(part, slots, waiting)),
+            Link::Parts(parts) => {
+                parts.iter().for_each(|(_, part)| self.collect_flows(part, assignable, flows, waiting))
+            }
             Link::Closure(closure) => waiting.push((closure.syntax.body.to_token_stream(), closure.env.clone())),
             Link::Iterator(iterator) => {
-                iterator.flows().into_iter().for_each(|part| self.collect_slots(part, slots, waiting))
+                iterator.flows().into_iter().for_each(|part| self.collect_flows(part, false, flows, waiting))
             }
-            Link::Lost | Link::Continuation(_) => slots.push(None),
-            _ => {}
+            Link::None | Link::Function(_) => {}
         }
     }
 

@@ -179,6 +179,13 @@ impl Lowerer<'_, '_> {
     /// Checks that `expr` only looks, and gives the code to run for it, or `None` if that is `expr`.
     /// `watches` is false where nothing can come of a value that is put aside.
     pub(super) fn look(&mut self, expr: &Expr, watches: bool) -> Result<Option<Code>> {
+        let code = self.glance(expr, watches)?;
+        self.pin_mentioned(expr.to_token_stream(), &self.env(), true, self.anchor(expr));
+        Ok(code)
+    }
+
+    /// The same for code on which neither the path nor any value depends.
+    pub(super) fn glance(&mut self, expr: &Expr, watches: bool) -> Result<Option<Code>> {
         let (env, span) = (self.env(), self.anchor(expr));
         if super::host::jumps_out(expr) {
             return refuse(span, super::host::HIDDEN_JUMP);

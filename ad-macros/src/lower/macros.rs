@@ -110,9 +110,12 @@ impl<'a> Lowerer<'a, '_> {
         if sees_active && !is_local && super::matrix_constructor::is_matrix_macro(invocation) {
             return self.matrix_macro(invocation, span);
         }
+        let is_idle = is_std
+            && (is_among(invocation, &[PANICKING])
+                || is_among(invocation, &[CHECKING, PRINTING]) && !super::effects::changes_state(self, invocation));
         if is_std && sees_active && is_among(invocation, &[CHECKING, PRINTING, PANICKING, &["matches"]]) {
             let panics = is_among(invocation, &[PANICKING]);
-            let checked = self.look(expr, !panics)?;
+            let checked = if is_idle { self.glance(expr, !panics)? } else { self.look(expr, true)? };
             let code = checked.unwrap_or_else(|| self.source_code(expr, &self.env()));
             self.reach.checks |= !panics && name != "matches";
             let shape = self.shape_at(expr);
@@ -138,7 +141,11 @@ impl<'a> Lowerer<'a, '_> {
             true => "text has no derivative, so wrap the value in `constant(..)`",
             false => "write out what it stands for, or wrap the value in `constant(..)`",
         };
-        match self.pass_through(expr) {
+        let passed = match is_idle && !super::host::jumps_out(expr) {
+            true => self.admit_tokens(expr.to_token_stream(), &self.env(), span),
+            false => self.pass_through(expr),
+        };
+        match passed {
             Ok(()) => Ok(self.verbatim(expr, shape)),
             Err(_) if sees_active => {
                 refuse(span, format!("an active value reaches `{name}!`, which cannot be looked into; {advice}"))
@@ -157,9 +164,11 @@ impl<'a> Lowerer<'a, '_> {
             let value = self.expr(without_name(argument), Use::Value);
             self.for_host(value, "").is_ok() && !self.mentions_active(quote!(#(#captured)*), &self.env())
         });
+        let has_looked = std::mem::take(&mut self.reach.looks);
         let passive = passive && !self.must_keep(&mark) && self.errors.len() == errors;
         self.errors.truncate(errors);
         self.roll_back(mark, span);
+        self.pin_mentioned(invocation.to_token_stream(), &self.env(), has_looked, span);
         passive
     }
 }

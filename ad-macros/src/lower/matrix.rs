@@ -93,21 +93,25 @@ impl<'a> Lowerer<'a, '_> {
             _ if !is_active && self.frame.library_call.is_none() => {
                 self.other_method(call, receiver, shape, usage, span)
             }
-            name if COUNTS.contains(&name) => self.observe(vec![receiver], Shape::DISCRETE, span, written(call, span)),
+            name if COUNTS.contains(&name) => {
+                self.carry_along(vec![receiver], Shape::DISCRETE, span, written(call, span))
+            }
             "shape" => {
                 let pair = self.facts.shapes.make(Form::Tuple(vec![Shape::DISCRETE; 2]));
-                self.observe(vec![receiver], pair, span, written(call, span))
+                self.carry_along(vec![receiver], pair, span, written(call, span))
             }
             "into_owned" | "clone_owned" | "to_owned" => {
                 let flow = receiver.flow.clone().copied();
-                self.observe(vec![receiver], flow.shape, span, written(call, span)).map(|value| value.with_flow(flow))
+                self.carry_along(vec![receiver], flow.shape, span, written(call, span))
+                    .map(|value| value.with_flow(flow))
             }
             "as_slice" => {
                 let receiver = self.settle_code(receiver)?;
                 let mut flow = self.items(&receiver);
                 flow.shape = self.facts.shapes.make(Form::Sequence(Shape::REAL));
                 let flow = self.borrowed(flow);
-                self.observe(vec![receiver], flow.shape, span, written(call, span)).map(|value| value.with_flow(flow))
+                self.carry_along(vec![receiver], flow.shape, span, written(call, span))
+                    .map(|value| value.with_flow(flow))
             }
             name if gives.is_none() && Section::Matrix.has(name) => {
                 let (mutates, receiver) = (super::matrix_library::mutates(name), self.settle_code(receiver)?);

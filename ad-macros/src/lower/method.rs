@@ -1,10 +1,11 @@
 //! Method calls: finds out what the receiver is, and hands the call on.
 
+use super::observe::{reads_only_shape, test_of_method};
 use super::place::Access;
 use super::shape::{Shape, Type as Form};
 use super::value::{Link, Use, Value};
 use super::{Lowerer, refuse};
-use crate::ir::{Code, Operation};
+use crate::ir::{Code, Look, Operation};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
@@ -147,7 +148,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.borrowed(receiver.flow.clone())
             };
             return self
-                .observe(vec![receiver], flow.shape, span, written(call, span))
+                .carry_along(vec![receiver], flow.shape, span, written(call, span))
                 .map(|value| value.with_flow(flow));
         }
         if OBSERVERS.contains(&name.as_str()) && !is_own {
@@ -215,13 +216,38 @@ impl<'a> Lowerer<'a, '_> {
         }
         if is_seen {
             let known = if is_count || name.starts_with("is_") { Shape::DISCRETE } else { shape };
-            return self.observe(values, known, span, written(call, span));
+            return self.observe_by(call, values, known, span);
         }
         // The user's own `len` may well be the length of a vector. Then this fails to compile.
         self.reach.checks = true;
-        let value = self.observe(values, if is_count { Shape::DISCRETE } else { shape }, span, written(call, span))?;
+        let value = self.observe_by(call, values, if is_count { Shape::DISCRETE } else { shape }, span)?;
         let code = self.code(&value);
         Ok(Value::pending(code!(span=> __ad::observation(#code)), value.flow, span))
+    }
+
+    fn observe_by(
+        &mut self,
+        call: &ExprMethodCall,
+        values: Vec<Value<'a>>,
+        shape: Shape,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let name = call.method.to_string();
+        if let Some(test) = test_of_method(&name, values.len()) {
+            if let [left, right] = values.as_slice() {
+                self.facts.shapes.real_if(right.flow.shape, left.flow.shape);
+            }
+            return self.observe_test(test, values, shape, span, written(call, span));
+        }
+        if !reads_only_shape(&name) || values.len() > 1 {
+            return self.observe(values, shape, span, written(call, span));
+        }
+        if let Some(source) =
+            self.source(&values[0].flow).filter(|_| self.facts.shapes.is_unknown(values[0].flow.shape))
+        {
+            self.look_at_place(Look::Shape, source.place, None, span);
+        }
+        self.carry_along(values, shape, span, written(call, span))
     }
 
     /// A receiver that is a place stays one: the method may only borrow it.

@@ -24,6 +24,7 @@ mod control;
 mod dispatch;
 mod effects;
 mod expr;
+mod flat;
 mod float_method;
 mod host;
 mod iterator;
@@ -35,6 +36,8 @@ mod matrix_constructor;
 mod matrix_library;
 mod method;
 mod names;
+mod observe;
+mod origin;
 mod pattern;
 mod place;
 mod prepare;
@@ -95,6 +98,7 @@ struct Facts<'a> {
     /// Macro arguments and library definitions, parsed once so that their keys are stable.
     parsed: HashMap<(usize, &'static str), &'a Expr>,
     library: HashMap<(usize, String), &'a Expr>,
+    origins: HashMap<usize, std::rc::Rc<str>>,
     changed: bool,
 }
 
@@ -124,6 +128,8 @@ struct Reach {
     binding: usize,
     calls: bool,
     checks: bool,
+    /// Whether they look at a float that a trace follows.
+    looks: bool,
     /// Slots whose rounding history untransformed code has cut off.
     forgotten: Vec<Slot>,
 }
@@ -136,6 +142,7 @@ impl Default for Reach {
             binding: usize::MAX,
             calls: false,
             checks: false,
+            looks: false,
             forgotten: Vec::new(),
         }
     }
@@ -176,6 +183,10 @@ struct Lowerer<'a, 'f> {
     loops: Vec<(Key, usize)>,
     imports: Vec<typing::Import>,
     watch: look::Watch,
+    flats: flat::Flats,
+    result: Option<Slot>,
+    /// The innermost expression of the user's that is being lowered, and its anchor.
+    current: Option<(&'a Expr, Span)>,
     /// How deep the syntax is nested here, and how many bodies have been inlined.
     depth: usize,
     inlined: usize,
@@ -241,6 +252,9 @@ impl<'a, 'f> Lowerer<'a, 'f> {
             loops: Vec::new(),
             imports: Vec::new(),
             watch: look::Watch::default(),
+            flats: flat::Flats::default(),
+            result: None,
+            current: None,
             depth: 0,
             inlined: 0,
             lifts_iterators: true,
@@ -256,13 +270,14 @@ impl<'a> Lowerer<'a, '_> {
 
         let shape = self.shape_of_type(&function.result, self.key(&function.result, 0));
         let result = self.new_slot(shape, None);
+        self.result = Some(result);
         let merge = self.result_merge(result, shape, &function.result);
         let value = self.returning(merge, span, |this, usage| Ok(this.block_contents(body, usage)));
         let value = self.code(&value);
         let levels = self.slots.iter().map(|slot| slot.level).collect();
         let floats = self.slots.iter().map(|slot| self.facts.shapes.is_real(slot.shape)).collect();
         let (body, registers) = (self.statements.split_off(0), self.registers);
-        Program { body, levels, floats, registers, parameters, result, value }
+        Program { body, levels, floats, pinned: self.flats.pinned(), registers, parameters, result, value }
     }
 
     fn parameter(&mut self, parameter: &'a crate::syntax::function::Parameter, input: bool) -> ir::Parameter {
@@ -290,7 +305,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn push(&mut self, span: Span, kind: Kind) {
-        self.statements.push(Statement { kind, span });
+        let origin = matches!(kind, Kind::Apply(_) | Kind::Call(_) | Kind::Observe(_)).then(|| self.origin()).flatten();
+        self.statements.push(Statement { kind, span, origin });
     }
 
     fn run(&mut self, span: Span, code: Code) {
@@ -355,14 +371,14 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Whether the statements since `mark` matter to anything but the value that they compute.
     fn must_keep(&self, mark: &Mark) -> bool {
-        let Reach { slot, label, binding, calls, checks, .. } = self.reach;
-        slot < mark.slots || label < mark.labels || binding < mark.bindings || calls || checks
+        let Reach { slot, label, binding, calls, checks, looks, .. } = self.reach;
+        slot < mark.slots || label < mark.labels || binding < mark.bindings || calls || checks || looks
     }
 
     /// Whether the current expression has so far done nothing that has to be kept.
     fn is_untouched(&self) -> bool {
-        let Reach { slot, label, binding, calls, checks, .. } = self.reach;
-        slot.min(label).min(binding) == usize::MAX && !calls && !checks
+        let Reach { slot, label, binding, calls, checks, looks, .. } = self.reach;
+        slot.min(label).min(binding) == usize::MAX && !calls && !checks && !looks
     }
 
     fn commit(&mut self, mark: Mark) {
@@ -372,15 +388,20 @@ impl<'a> Lowerer<'a, '_> {
         self.reach.binding = self.reach.binding.min(inner.binding);
         self.reach.calls |= inner.calls;
         self.reach.checks |= inner.checks;
+        self.reach.looks |= inner.looks;
         self.reach.forgotten.extend(inner.forgotten);
     }
 
+    /// Drops the statements since `mark`. A caller that pins what they looked at clears `reach.looks` first.
     fn roll_back(&mut self, mark: Mark, span: Span) {
         let inner = std::mem::replace(&mut self.reach, mark.outer);
         self.statements.truncate(mark.statements);
         self.doubts = mark.doubts;
         for slot in inner.forgotten.into_iter().filter(|slot| slot.0 < mark.slots) {
             self.forget(slot, span);
+        }
+        if inner.looks {
+            self.push_look(ir::Look::PinInputs, Vec::new(), span);
         }
     }
 

@@ -112,7 +112,10 @@ impl<'a> Lowerer<'a, '_> {
         patterns: impl IntoIterator<Item = &'a Pat>,
         refutable: bool,
     ) -> Result<(Code, Subject<'a>)> {
-        let mut len = None;
+        let (mut len, patterns): (_, Vec<&Pat>) = (None, patterns.into_iter().collect());
+        for pattern in patterns.iter().filter(|_| refutable) {
+            self.observe_pattern(pattern, &value.flow, value.span)?;
+        }
         if contents(patterns).has_rest
             && value.flow.place().is_some()
             && matches!(self.form(value.flow.shape), Form::Sequence(_))
@@ -246,6 +249,7 @@ impl<'a> Lowerer<'a, '_> {
         if !assignable && self.is_plain(&flow) {
             self.bind_variable(name, Flow::passive(flow.shape), false);
         } else if matches!(flow.link, Link::Lost) || (!assignable && self.is_steady(&flow)) {
+            self.name_flat(&flow, true);
             self.bind_variable(name, flow, false);
         } else {
             let (slot, id) = (self.slots.len(), self.bind_holder(name, flow.shape, assignable));

@@ -115,7 +115,7 @@ impl<'a> Lowerer<'a, '_> {
             _ => Text::Fixed(self.variable_code(ident)),
         };
         let flow = if variable.assignable { self.read_holder(variable.flow, span) } else { variable.flow };
-        Ok(Value { text, flow, span })
+        Ok(self.use_of(Value { text, flow, span }))
     }
 
     /// The flow of a part of a value. Through a pointer, the part can be written.

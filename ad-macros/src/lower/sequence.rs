@@ -6,7 +6,7 @@ use super::method::written;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Text, Use, Value};
 use super::{Lowerer, refuse};
-use crate::ir::{Code, Kind, Level, Number, Order, Place, Step};
+use crate::ir::{Code, Kind, Level, Look, Number, Order, Place, Step};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
@@ -430,12 +430,20 @@ impl<'a> Lowerer<'a, '_> {
             );
         }
         self.look(compare, true)?;
+        let is_plain_order = self.facts.shapes.is_real(item) && super::observe::is_plain_order(compare);
         let (code, compare, method) = (self.operand(&value), self.operand(&function), &call.method);
         let items = self.items(&value);
         let receiver = Receiver { value, code: code.clone(), items, item };
         let all = self.window_of(&receiver, code!(span=> (0_usize, #code.len())), span)?;
         self.run(span, code!(span=> __ad::record_order(__mode, &#code[..], #compare); #code.#method(#compare);));
         self.permute(&all, Order::Sorted, item, span);
+        match all
+            .place()
+            .filter(|place| is_plain_order && !place.steps.iter().any(|step| matches!(step, Step::Elements(_))))
+        {
+            Some(place) => self.look_at_place(Look::Sorted, place.clone(), Some(code!(span=> &#code[..])), span),
+            None => self.pin(&all, span),
+        }
         Ok(Value::unit(span))
     }
 }

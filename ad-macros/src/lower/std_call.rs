@@ -71,7 +71,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             ("drop", 1) | ("black_box" | "identity", 1) => {
                 let flow = if name == "drop" { Flow::passive(Shape::DISCRETE) } else { arguments[0].flow.clone() };
-                self.observe(arguments, flow.shape, span, |codes| code!(span=> #function(#(#codes),*)))
+                self.carry_along(arguments, flow.shape, span, |codes| code!(span=> #function(#(#codes),*)))
                     .map(|value| value.with_flow(flow))
             }
             ("swap" | "replace", 2) | ("take", 1) => {

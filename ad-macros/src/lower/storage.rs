@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `flow` as something to copy into `to`, if there is anything to follow.
     pub(super) fn source_for(&mut self, to: &Place, flow: &Flow<'a>) -> Option<Source> {
-        self.source(flow).filter(|source| self.admit(to, source.level))
+        self.source(flow).filter(|source| self.store_flat(to, source.place.root) && self.admit(to, source.level))
     }
 
     /// Says that `to` has been overwritten by a value with this flow.

@@ -50,10 +50,20 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let mut codes = vec![self.operand(&receiver)];
         for argument in &call.args {
-            let checked = self.look(argument, false)?;
+            let checked = self.glance(argument, false)?;
             codes.push(checked.unwrap_or_else(|| self.source_code(argument, &self.env())));
         }
-        Ok(Value::pending(written(call, span)(&codes), flow, span))
+        let mut value = Value::pending(written(call, span)(&codes), flow, span);
+        // What `expect` shows goes no further, but an `Err` may be looked at.
+        let described = call.args.iter().filter(|_| call.method != "expect").map(ToTokens::to_token_stream).collect();
+        let (pins, ()) = self.aside(|this| this.pin_mentioned(described, &this.env(), true, span));
+        if !pins.is_empty() {
+            value = self.evaluate(value);
+            let result = self.operand(&value);
+            let branch = self.if_statement(code!(span=> #result.is_err()), pins, Vec::new());
+            self.push(span, branch);
+        }
+        Ok(value)
     }
 
     fn rewrapping_method(
@@ -86,7 +96,7 @@ impl<'a> Lowerer<'a, '_> {
                     None => Flow::passive(receiver.flow.shape),
                 };
                 values.insert(0, receiver.clone());
-                let code = self.observe(values, payload, span, written(call, span))?;
+                let code = self.carry_along(values, payload, span, written(call, span))?;
                 let code = self.code(&code);
                 self.replace(&receiver.flow, &new, code, span)
             }

@@ -28,17 +28,14 @@ struct Uses {
 fn uses(statements: &[Statement], plan: &Plan) -> Uses {
     let mut uses = Uses::default();
     walk(statements, &mut |statement| {
-        if statement.blocks().is_empty() && plan.is_reversed(statement) {
-            let (read, written) = statement.accesses();
+        if plan.steps.has_step(statement) {
+            let (read, written) = crate::analyse::steps::accesses(statement);
             uses.written.extend(written.iter().map(|place| place.root));
             for place in read.iter().chain(&written) {
                 *uses.counts.entry(place.root).or_default() += 1;
                 uses.has_pointers |= place.choice.is_some();
             }
-            if let Kind::Point { target, .. } = &statement.kind {
-                *uses.counts.entry(target.root).or_default() += 1;
-                uses.has_pointers = true;
-            }
+            uses.has_pointers |= matches!(statement.kind, Kind::Point { .. });
             if let Kind::Call(call) = &statement.kind {
                 *uses.counts.entry(call.result).or_default() += 1;
             }

@@ -2,16 +2,18 @@
 //!
 //! Formulas, series, error reports and intervals are all evaluations of this on other numbers.
 
-mod elementary;
+mod origins;
+mod record;
 
-pub use elementary::Elementary;
+pub use ad_runtime::__private::Elementary;
+pub use record::record;
 
 /// A position in [`Trace::nodes`].
 pub type NodeId = usize;
 
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
-    /// The inputs first. Operands come before their users. Operations that no output uses are here too.
+    /// The inputs first. Operands come before their users. Some are used by no output, or by conditions alone.
     pub nodes: Vec<Node>,
     /// The user's name for each input, such as `x[2]` or `p.mass`.
     pub input_names: Vec<String>,
@@ -85,7 +87,8 @@ pub struct Condition {
     pub origin: Option<&'static Origin>,
 }
 
-/// What the function found when it looked at a float.
+/// What the function found when it looked at a float. But for `Compare`, none holds where its node is NaN,
+/// unless that is what was pinned.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Test {
     /// `left relation right` gave `outcome`.
@@ -93,7 +96,8 @@ pub enum Test {
     /// A cast to an integer, which gives the same for everything from `least` to `greatest`. A test of the
     /// sign, or for a finite number, is one of these too.
     Within { node: NodeId, least: Bound, greatest: Bound },
-    /// Code that is not followed saw this value, so the path is known for no other.
+    /// Code that is not followed saw this value, so the path is known only where the node keeps it.
+    /// A flat node, such as `floor`'s, may keep it over a whole region.
     Pinned(NodeId),
 }
 

@@ -1,4 +1,4 @@
-//! The elementary operations that a trace can hold.
+//! The elementary operations by name, for carriers that take them one at a time.
 
 macro_rules! elementary {
     ($($variant:ident $name:literal $arity:literal,)*) => {
@@ -80,4 +80,12 @@ elementary! {
     Trunc "trunc" 1,
     Signum "signum" 1,
     DivEuclid "div_euclid" 2,
+}
+
+impl Elementary {
+    /// Whether its slope is zero by every operand.
+    pub fn is_flat(self) -> bool {
+        use Elementary::{Ceil, DivEuclid, Floor, Round, RoundTiesEven, Signum, Trunc};
+        matches!(self, Floor | Ceil | Round | RoundTiesEven | Trunc | Signum | DivEuclid)
+    }
 }

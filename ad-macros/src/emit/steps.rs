@@ -1,0 +1,127 @@
+//! The forward sweep's steps for a carrier that takes each operation on its own.
+
+use super::sweep::{Side, Sweep, adjoint, located, number};
+use crate::ir::operations::{CAST, FROZEN, POWI};
+use crate::ir::{Apply, Kind, Level, Look, Observe, Place, Program, Slot, Statement};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+fn local(slot: Slot) -> Ident {
+    format_ident!("__v{}", slot.0)
+}
+
+/// The variant of the runtime's `Elementary`.
+fn variant(apply: &Apply) -> Ident {
+    let name = apply.operation.name;
+    if name.contains(|letter: char| !letter.is_alphanumeric() && letter != '_') {
+        return format_ident!("{}", apply.operation.rule);
+    }
+    let capitalised: String = name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
+    format_ident!("{capitalised}")
+}
+
+impl Sweep<'_> {
+    /// The steps of the statements of one run.
+    pub fn run(&self, members: &[&Statement], program: &Program) -> TokenStream {
+        let steps = members.iter().map(|statement| {
+            let (span, origin) = (located(statement.span), statement.origin.as_deref().unwrap_or_default());
+            match &statement.kind {
+                Kind::Apply(apply) => self.step(apply, origin, program.pinned.contains(&apply.result.root), span),
+                Kind::Assign { to, from: Some(from) } => {
+                    let (from, is_local) = (self.read(&from.place, span), self.is_local(&from.place));
+                    self.write(to, if is_local { quote!(::core::clone::Clone::clone(&#from)) } else { from }, span)
+                }
+                Kind::Assign { to, from: None } => self.write(to, quote!(__ad::blank(__carrier)), span),
+                Kind::Observe(observe) => self.look(observe, origin, span),
+                Kind::Call(call) => {
+                    let exact = call.exact;
+                    quote!(__ad::Carrier::calling(__carrier, #origin, #exact);)
+                }
+                _ => TokenStream::new(),
+            }
+        });
+        if members.is_empty() { TokenStream::new() } else { quote!(if __C::STEPS { #(#steps)* }) }
+    }
+
+    fn is_local(&self, place: &Place) -> bool {
+        self.plan.steps.local.contains(&place.root)
+    }
+
+    fn read(&self, place: &Place, span: Span) -> TokenStream {
+        if self.is_local(place) {
+            let name = local(place.root);
+            return quote!(#name);
+        }
+        let shade = self.access(Side::Shadow, place, span);
+        quote!(#shade.get())
+    }
+
+    fn write(&self, place: &Place, shadow: TokenStream, span: Span) -> TokenStream {
+        if self.is_local(place) {
+            let name = local(place.root);
+            return quote!(let #name = #shadow;);
+        }
+        let shade = self.access(Side::Shadow, place, span);
+        quote!(let __v = #shadow; #shade.set(__v);)
+    }
+
+    fn step(&self, apply: &Apply, origin: &str, is_pinned: bool, span: Span) -> TokenStream {
+        let values: Vec<TokenStream> = apply.operands.iter().map(|operand| number(&operand.value)).collect();
+        let shadows = apply.operands.iter().map(|operand| {
+            let place = operand.source.as_ref().map(|source| &source.place).or(operand.flat.as_ref());
+            let Some(shadow) = place.map(|place| self.read(place, span)) else { return quote!(__ad::None) };
+            match operand.source.as_ref().is_some_and(|source| source.level == Level::Active) {
+                true => quote!(__ad::Some(&#shadow)),
+                false => quote!(__ad::passive::<__C, _>(&#shadow)),
+            }
+        });
+        let (shadows, result, rounds): (Vec<TokenStream>, _, _) =
+            (shadows.collect(), number(&apply.value), apply.rounds);
+        let first = &shadows[0];
+        let mut shadow = match apply.operation.name {
+            POWI => quote_spanned!(span=> __ad::Carrier::apply_powi(__carrier, #origin, #(#values,)* #first, #result)),
+            CAST => quote_spanned!(span=> __ad::Carrier::apply_cast(__carrier, #origin, #(#values,)* #first, #result)),
+            FROZEN => quote_spanned!(span=> __ad::Carrier::freeze(__carrier, #origin, #first, #result)),
+            _ => {
+                let variant = variant(apply);
+                quote_spanned!(span=> __ad::Carrier::apply(__carrier, __ad::Elementary::#variant, #origin, #rounds, [#(#values),*], [#(#shadows),*], #result))
+            }
+        };
+        if is_pinned {
+            shadow = quote!({ let __v = #shadow; __ad::pinned(__carrier, #origin, __v) });
+        }
+        let (root, mut code) = (apply.result.root, self.write(&apply.result, shadow, span));
+        let is_variable = apply.result.steps.is_empty() && apply.result.choice.is_none();
+        if is_variable && self.plan.adjoints.contains(&root) && !self.plan.is_live(root) {
+            let adjoint = adjoint(root);
+            code.extend(quote!(__ad::typed(&#adjoint, #result);));
+        }
+        code
+    }
+
+    fn look(&self, Observe { look, operands }: &Observe, origin: &str, span: Span) -> TokenStream {
+        let shades: Vec<Option<TokenStream>> =
+            operands.iter().map(|it| it.place.as_ref().map(|place| self.access(Side::Shadow, place, span))).collect();
+        let values = operands.iter().map(|operand| &operand.value);
+        let code = match look {
+            Look::Pin => quote_spanned!(span=> __ad::look_at_each(__carrier, __ad::Look::Pin, #origin, #(#shades)*)),
+            Look::Shape => quote_spanned!(span=> __ad::pin_struct(__carrier, #origin, #(#shades)*)),
+            Look::Bound => quote_spanned!(span=> __ad::look_at_bound(__carrier, #origin, #(#shades,)* #(#values)*)),
+            Look::Sorted => quote_spanned!(span=> __ad::look_at_sorted(__carrier, #origin, #(#shades,)* #(#values)*)),
+            Look::PinInputs => {
+                quote!(__ad::Carrier::observe::<__ad::f64, 0>(__carrier, __ad::Look::PinInputs, #origin, [], []))
+            }
+            Look::Test(name) => {
+                let name = format_ident!("{name}");
+                let values =
+                    values.map(|it| it.as_ref().map_or_else(|| quote!(__ad::UNSEEN), |it| quote!(__ad::Some(#it))));
+                let shadows = shades.iter().map(|shade| match shade {
+                    Some(shade) => quote_spanned!(span=> __ad::looked_at(__carrier, #origin, #shade)),
+                    None => quote!(__ad::None),
+                });
+                quote!(let __v = [#(#shadows),*]; __ad::Carrier::observe(__carrier, __ad::Look::#name, #origin, [#(#values),*], __v))
+            }
+        };
+        quote!(if __C::TRACES { #code; })
+    }
+}
