@@ -139,7 +139,8 @@ fn call(program: &Program, function: &str, more_arguments: &str) -> String {
         arguments += &format!("{}{name}, ", parameter.reference());
     }
     statements += &format!("let result = {function}({arguments}{more_arguments});\n");
-    if program.output == Some(Shape::Fallible) {
+    // What `f_at` returns still borrows the log.
+    if program.output == Some(Shape::Fallible) && function != "f_at" {
         statements += "if let Err(code) = result { log.note(code); }\n";
     }
     statements
