@@ -25,6 +25,6 @@ pub use interval::{Interval, IntervalError};
 mod proof;
 pub use proof::*;
 
-// What one run of a function computed.
-#[allow(dead_code, unused_imports)]
-mod trace;
+// What one run of a function computed. It is no part of the interface, and visible only so that it can be tested.
+#[doc(hidden)]
+pub mod trace;

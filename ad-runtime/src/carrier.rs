@@ -85,6 +85,12 @@ pub trait Carrier: Sized {
         Blank::blank_value()
     }
 
+    /// The shadow of `actual`, which is `computed` in exact arithmetic, but by roundings that are not known.
+    #[inline(always)]
+    fn reordered<T: Real>(&mut self, shadow: Self::Number, _computed: T, _actual: T) -> Self::Number {
+        shadow
+    }
+
     /// The shadow of one float of the result of a function with its own rule.
     fn apply_rule(&mut self, _step: RuleStep<Self::Number>) -> Self::Number {
         no_steps()

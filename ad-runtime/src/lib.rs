@@ -46,6 +46,7 @@ mod shadow;
 mod site;
 mod stack;
 mod step;
+mod stepped;
 
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
@@ -104,6 +105,7 @@ pub mod __private {
     pub use crate::site::*;
     pub use crate::stack::*;
     pub use crate::step::*;
+    pub use crate::stepped::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
     pub use crate::{
         __mirror_fields as mirror_fields, __never_combines as never_combines, __never_narrows as never_narrows,

@@ -94,7 +94,13 @@ pub fn check_forward(
         assert!((jacobian[(0, i)] - slope).abs() <= tolerance, "`f_jac` gives {} for {slope}", jacobian[(0, i)]);
         assert!((recorded - slope).abs() <= tolerance, "the graph gives {recorded} for {slope}");
     }
+    #[cfg(feature = "numerics")]
+    check_trace(value, gradient, placed);
+}
 
+#[cfg(feature = "numerics")]
+#[track_caller]
+fn check_trace(value: f64, gradient: &[f64], placed: &impl ad_runtime::Function<Float = f64>) {
     let trace = crate::replay::checked(placed);
     let traced = |point: &[f64]| crate::replay::evaluate(&trace, point, true)[trace.outputs[0]];
     for (i, slope) in gradient.iter().enumerate() {

@@ -19,9 +19,6 @@ mod pitfalls;
 mod structs;
 mod values;
 
-// The trace is private to its crate, so its source is compiled here once more.
+#[cfg(feature = "numerics")]
 #[path = "../traces/replay.rs"]
 mod replay;
-#[allow(dead_code)]
-#[path = "../../ad-numerics/src/trace/mod.rs"]
-mod trace;

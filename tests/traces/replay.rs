@@ -1,6 +1,6 @@
 //! Evaluates a trace on plain floats, and checks it against the function that it came from.
 
-use crate::trace::{Elementary, Format, Node, Op, Relation, Test, Trace, record};
+use ad_numerics::trace::{Elementary, Format, Node, Op, Relation, Test, Trace, record};
 use ad_runtime::__private::Values;
 use ad_runtime::Function;
 use std::ops::RangeBounds;

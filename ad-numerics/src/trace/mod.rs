@@ -22,6 +22,9 @@ pub struct Trace {
     /// Wherever all of these hold, the function runs exactly the operations in `nodes`. In the order met.
     pub conditions: Vec<Condition>,
     pub own_rules: Vec<OwnRule>,
+    /// The casts that stand for a result of a matrix operation whose order of roundings is not known. Each is its
+    /// operand in exact arithmetic, but the function's float may differ from the operand's by any amount.
+    pub reordered: Vec<NodeId>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -284,6 +284,14 @@ impl Carrier for Tracer {
         self.operation(Node::leaf(Op::Frozen, value, format), origin, &[operand])
     }
 
+    fn reordered<T: Real>(&mut self, shadow: Shadow, computed: T, actual: T) -> Shadow {
+        let format = format_of::<T>();
+        let operand = self.operand(to_f64(computed), format, Some(&shadow));
+        let shadow = self.operation(Node::leaf(Op::Cast, to_f64(actual), format), AT_CALL, &[operand]);
+        self.trace.reordered.extend(shadow.0);
+        shadow
+    }
+
     fn apply_rule(
         &mut self,
         RuleStep { name, operands, value, is_single, slopes, slope_shadows }: RuleStep<Shadow>,
