@@ -95,7 +95,8 @@ impl<C: Carrier, T: Real> Stepped<'_, '_, C, T> {
     #[inline(always)]
     fn look(&self, look: Look, other: &Self) {
         if C::TRACES {
-            let (values, shadows) = ([self, other].map(|it| Some(it.value)), [self, other].map(|it| Some(it.shadow.clone())));
+            let (values, shadows) =
+                ([self, other].map(|it| Some(it.value)), [self, other].map(|it| Some(it.shadow.clone())));
             self.steps.0.borrow_mut().observe(look, AT_CALL, values, shadows);
         }
     }
