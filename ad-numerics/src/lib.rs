@@ -11,10 +11,14 @@ mod first_order;
 pub use first_order::{SparseJacobian, jacobian, jvp, sparse_jacobian, vjp};
 
 // Newton's method.
+mod newton;
+pub use newton::{Iteration, Newton, NewtonError, NewtonErrorKind, ResidualEstimate, ResidualNorm, Solution, newton};
 
 // Higher derivatives.
 
 // Formulas and domains.
+#[allow(dead_code)]
+mod pointwise;
 
 // Rounding errors.
 

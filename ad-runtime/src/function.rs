@@ -66,6 +66,12 @@ pub trait Function {
         values.outputs.into_iter().map(real_of).collect()
     }
 
+    /// Whether it has a point. The `None` or `Err` that `f_at` may return has none.
+    #[doc(hidden)]
+    fn is_placed(&self) -> bool {
+        true
+    }
+
     /// Runs the function, at `point` if that is given. Tells whether it gave a value.
     #[doc(hidden)]
     fn drive<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool;
@@ -168,6 +174,9 @@ macro_rules! wrappers {
             }
             fn move_to(&mut self, point: &[F::Float]) {
                 self.iter_mut().next().expect(UNDEFINED).move_to(point);
+            }
+            fn is_placed(&self) -> bool {
+                self.iter().any(F::is_placed)
             }
             fn drive<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool {
                 self.iter().any(|function| function.drive(point, driver))

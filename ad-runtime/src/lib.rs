@@ -100,6 +100,7 @@ pub mod __private {
     pub use crate::precision::*;
     pub use crate::primal::*;
     pub use crate::real::*;
+    pub use crate::scalar::Scalar;
     pub use crate::sequence::*;
     pub use crate::shadow::{Shade, Shadow, With};
     pub use crate::site::*;

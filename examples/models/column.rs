@@ -153,6 +153,8 @@ pub fn near_start() -> Vec<f64> {
     /// Roughly, the slopes of a boiling point's equation by the temperature, and of a heat balance by the vapour.
     const BOILING_SLOPE: f64 = 0.036;
     const LATENT_HEAT: f64 = 9500.0;
+    /// The flows take this many steps to answer an excess of heat.
+    const FLOW_LAG: f64 = 20.0;
 
     let column = double::Column::methanol();
     let n = column.pressures.len();
@@ -167,13 +169,18 @@ pub fn near_start() -> Vec<f64> {
             x[2 * i + 1] = 1.0 - x[2 * i];
             t[i] -= imbalance[2 * n + i] / BOILING_SLOPE;
         }
-        // The temperatures and flows follow at once. Each flow balances the heat of all the stages below it.
+        // The temperatures follow at once. Each flow tends to balance the heat of all the stages below it.
         let mut excess = 0.0;
         for i in 0..n - 1 {
             excess += imbalance[3 * n + i];
-            v[i] -= excess / LATENT_HEAT;
+            v[i] -= excess / LATENT_HEAT / FLOW_LAG;
         }
-        v[n - 1] += imbalance[4 * n - 1];
+        v[n - 1] += imbalance[4 * n - 1] / FLOW_LAG;
     }
     state
+}
+
+/// Each value, rounded to two significant digits.
+pub fn two_digits(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|value| format!("{value:.1e}").parse().expect("a float reads back")).collect()
 }

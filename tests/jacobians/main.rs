@@ -1,4 +1,4 @@
-//! First derivatives of functions with several outputs, and Newton's method.
+//! First derivatives of functions with several outputs.
 #![cfg(feature = "numerics")]
 
 #[allow(dead_code)]

@@ -2,10 +2,12 @@
 //!
 //! Formulas, series, error reports and intervals are all evaluations of this on other numbers.
 
+pub(crate) mod estimates;
 mod origins;
 mod record;
 
 pub use ad_runtime::__private::Elementary;
+pub(crate) use estimates::estimates;
 pub use record::record;
 
 /// A position in [`Trace::nodes`].

@@ -1,0 +1,196 @@
+//! The operations of a trace on plain floats: their values, and their slopes by the runtime's rules.
+
+use crate::trace::{Elementary, Format, NodeId, Op, Trace};
+use ad_runtime::__private::Scalar;
+use ad_runtime::__private::rules::{self, Rule};
+
+macro_rules! apply {
+    ($function:ident, $float:ident) => {
+        /// Operands beyond the operation's arity are ignored.
+        pub fn $function(operation: Elementary, [a, b, c]: [$float; 3]) -> $float {
+            use Elementary::*;
+            match operation {
+                Add => a + b,
+                Sub => a - b,
+                Mul => a * b,
+                Div => a / b,
+                Rem => a % b,
+                Neg => -a,
+                RemEuclid => a.rem_euclid(b),
+                MulAdd => a.mul_add(b, c),
+                Midpoint => a.midpoint(b),
+                Recip => a.recip(),
+                ToDegrees => a.to_degrees(),
+                ToRadians => a.to_radians(),
+                Fract => a.fract(),
+                NextUp => a.next_up(),
+                NextDown => a.next_down(),
+                Abs => a.abs(),
+                Copysign => a.copysign(b),
+                Max => a.max(b),
+                Min => a.min(b),
+                Clamp if b <= c => a.clamp(b, c),
+                Clamp => $float::NAN,
+                AbsSub if a <= b => 0.0,
+                AbsSub => a - b,
+                Sqrt => a.sqrt(),
+                Cbrt => a.cbrt(),
+                Hypot => a.hypot(b),
+                Powf => a.powf(b),
+                Exp => a.exp(),
+                Exp2 => a.exp2(),
+                ExpM1 => a.exp_m1(),
+                Ln => a.ln(),
+                Ln1p => a.ln_1p(),
+                Log2 => a.log2(),
+                Log10 => a.log10(),
+                Log => a.log(b),
+                Sin => a.sin(),
+                Cos => a.cos(),
+                Tan => a.tan(),
+                Asin => a.asin(),
+                Acos => a.acos(),
+                Atan => a.atan(),
+                Atan2 => a.atan2(b),
+                Sinh => a.sinh(),
+                Cosh => a.cosh(),
+                Tanh => a.tanh(),
+                Asinh => a.asinh(),
+                Acosh => a.acosh(),
+                Atanh => a.atanh(),
+                Floor => a.floor(),
+                Ceil => a.ceil(),
+                Round => a.round(),
+                RoundTiesEven => a.round_ties_even(),
+                Trunc => a.trunc(),
+                Signum => a.signum(),
+                DivEuclid => a.div_euclid(b),
+            }
+        }
+    };
+}
+apply!(apply, f64);
+apply!(apply_single, f32);
+
+/// The slope by operand `by`, where the operation has the value `y`.
+pub fn slope<S: Scalar>(operation: Elementary, by: usize, [a, b, c]: [S; 3], y: S) -> S {
+    use Elementary::*;
+    macro_rules! by_rule {
+        ($($unary:ident)*; $($binary:ident)*; $($ternary:ident)*) => {
+            match operation {
+                $($unary => rules::$unary::partial(by, [a], y),)*
+                $($binary => rules::$binary::partial(by, [a, b], y),)*
+                $($ternary => rules::$ternary::partial(by, [a, b, c], y),)*
+                RemEuclid => rules::Rem::partial(by, [a, b], y),
+                Fract | NextUp | NextDown => S::of(1.0),
+                Floor | Ceil | Round | RoundTiesEven | Trunc | Signum | DivEuclid => S::of(0.0),
+            }
+        };
+    }
+    by_rule! {
+        Neg Recip ToDegrees ToRadians Abs Sqrt Cbrt Exp Exp2 ExpM1 Ln Ln1p Log2 Log10
+        Sin Cos Tan Asin Acos Atan Sinh Cosh Tanh Asinh Acosh Atanh;
+        Add Sub Mul Div Rem Midpoint Copysign Max Min AbsSub Hypot Powf Log Atan2;
+        MulAdd Clamp
+    }
+}
+
+/// A trace with a value for each of its nodes: those that were recorded, or those at another point.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub trace: &'a Trace,
+    moved: Option<&'a [f64]>,
+}
+
+impl<'a> Run<'a> {
+    pub fn recorded(trace: &'a Trace) -> Self {
+        Self { trace, moved: None }
+    }
+
+    pub fn moved(trace: &'a Trace, values: &'a [f64]) -> Self {
+        Self { trace, moved: Some(values) }
+    }
+
+    #[inline]
+    pub fn value(self, node: NodeId) -> f64 {
+        self.moved.map_or_else(|| self.trace.nodes[node].value, |values| values[node])
+    }
+
+    /// The first three, and zeros for those that are missing.
+    #[inline]
+    pub fn operand_values(self, node: NodeId) -> [f64; 3] {
+        let mut values = [0.0; 3];
+        for (value, &operand) in values.iter_mut().zip(self.trace.operands(node)) {
+            *value = self.value(operand);
+        }
+        values
+    }
+
+    /// What the node computes from its operands, with the function's own roundings. `None` for an own rule
+    /// whose operands have moved.
+    pub fn recompute(self, id: NodeId) -> Option<f64> {
+        let node = &self.trace.nodes[id];
+        let wide = self.operand_values(id);
+        let narrow = wide.map(|operand| operand as f32);
+        Some(match (node.op, node.format) {
+            (Op::Input | Op::Constant | Op::Integer(_), _) => node.value,
+            (Op::Elementary(operation), Format::F64) => apply(operation, wide),
+            (Op::Elementary(operation), Format::F32) => apply_single(operation, narrow).into(),
+            (Op::Powi(exponent), Format::F64) => wide[0].powi(exponent),
+            (Op::Powi(exponent), Format::F32) => narrow[0].powi(exponent).into(),
+            (Op::Cast | Op::Frozen, Format::F64) => wide[0],
+            (Op::Cast | Op::Frozen, Format::F32) => narrow[0].into(),
+            (Op::OwnRule(_), _) if self.has_recorded_operands(id) => node.value,
+            (Op::OwnRule(_), _) => return None,
+        })
+    }
+
+    pub fn has_recorded_operands(self, node: NodeId) -> bool {
+        let is_unmoved = |&operand: &NodeId| self.value(operand).to_bits() == self.trace.nodes[operand].value.to_bits();
+        self.moved.is_none() || self.trace.operands(node).iter().all(is_unmoved)
+    }
+
+    /// The slope by operand `by` that `f_grad` takes. NaN for an own rule that is not known here.
+    #[inline]
+    pub fn slope(self, id: NodeId, by: usize) -> f64 {
+        let node = &self.trace.nodes[id];
+        let narrow = || self.operand_values(id).map(|operand| operand as f32);
+        match (node.op, node.format) {
+            (Op::Input | Op::Constant | Op::Integer(_) | Op::Frozen, _) => 0.0,
+            (Op::Cast, _) => 1.0,
+            (Op::Elementary(operation), Format::F64) => slope(operation, by, self.operand_values(id), self.value(id)),
+            (Op::Elementary(operation), Format::F32) => slope(operation, by, narrow(), self.value(id) as f32).into(),
+            (Op::Powi(exponent), Format::F64) => rules::powi(self.value(node.operands[0]), exponent),
+            (Op::Powi(exponent), Format::F32) => rules::powi(narrow()[0], exponent).into(),
+            (Op::OwnRule(rule), _) => {
+                let rule = &self.trace.own_rules[rule];
+                match &rule.slope_nodes {
+                    _ if self.moved.is_none() || self.has_recorded_operands(id) => rule.slopes[by],
+                    Some(slopes) => self.value(slopes[by]),
+                    None => f64::NAN,
+                }
+            }
+        }
+    }
+
+    pub fn is_normal(self, node: NodeId) -> bool {
+        match self.trace.nodes[node].format {
+            Format::F32 => (self.value(node) as f32).is_normal(),
+            Format::F64 => self.value(node).is_normal(),
+        }
+    }
+
+    /// Whether the node is infinite in exact arithmetic too, and not by an overflow.
+    pub fn is_pole(self, node: NodeId) -> bool {
+        use Elementary::*;
+        let [a, b, _] = self.operand_values(node);
+        self.value(node).is_infinite()
+            && a.is_finite()
+            && match self.trace.nodes[node].op {
+                Op::Elementary(Div | DivEuclid) => b == 0.0,
+                Op::Elementary(Recip | Powf) | Op::Powi(_) => a == 0.0,
+                Op::Elementary(Ln | Ln1p | Log2 | Log10 | Log | Atanh) | Op::OwnRule(_) => true,
+                _ => false,
+            }
+    }
+}
