@@ -211,11 +211,11 @@ fn the_accuracy_grows_with_the_condition_number() {
     #[differentiate]
     fn hilbert(x: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; x.len()];
-        for i in 0..x.len() {
-            for j in 0..x.len() {
+        for (i, sum) in out.iter_mut().enumerate() {
+            for (j, x) in x.iter().enumerate() {
                 // 360,360 is a multiple of every divisor, so the root is exactly 1.
                 let entry = (360_360 / (i + j + 1)) as f64;
-                out[i] += entry * x[j] - entry;
+                *sum += entry * x - entry;
             }
         }
         out
