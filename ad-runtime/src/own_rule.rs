@@ -5,6 +5,7 @@ use crate::carrier::Carrier;
 use crate::mirror::Blank;
 use crate::sequence::{Sequence, visit_item_shadows};
 use crate::shadow::{Shade, Shadow};
+use crate::step::{AT_CALL, Look, UNSEEN};
 use alloc::vec::Vec;
 
 /// Adds to `sum` the shadow of each float of an argument, times the derivative by it.
@@ -64,6 +65,13 @@ pub fn gather<G: Adjoint, N: Blank>(operands: &mut Vec<(f64, N)>, floats: &G, sh
 pub fn gather_items<G: Adjoint, N: Blank>(operands: &mut Vec<(f64, N)>, floats: &[G], shadows: Shade<[G], N>) {
     let shadows = Sequence::reach_shadows(shadows, floats.len());
     visit_item_shadows(floats, shadows, &mut |value, shadow| operands.push((value, shadow.clone())));
+}
+
+/// Tells the carrier that a function with its own rule may have looked at its operands in any way.
+pub fn pin_operands<C: Carrier>(carrier: &mut C, operands: &[(f64, C::Number)]) {
+    for (_, shadow) in operands {
+        carrier.observe(Look::Pin, AT_CALL, [UNSEEN], [Some(shadow.clone())]);
+    }
 }
 
 /// The shadows of what an annotated rule gave, in flat order.

@@ -108,14 +108,17 @@ struct Pair {
     b: f64,
 }
 
-impl Pair {
-    fn is_empty(&self) -> bool {
-        self.a > self.b
-    }
+#[differentiate]
+fn pair_of(a: f64, b: f64) -> Pair {
+    Pair { a, b }
 }
 
 #[differentiate]
 impl Pair {
+    fn is_empty(&self) -> bool {
+        self.a > self.b
+    }
+
     fn stair(&self) -> f64 {
         self.a.ceil()
     }
@@ -160,7 +163,7 @@ cases! {
     opaque flat_values_in_a_vec |x, y| { let v = vec![x.floor(), y.ceil()]; bucket(v[0]) as f64 + v[1] }
     opaque flat_values_collected |x, y| { let v: Vec<f64> = [x, y].iter().map(|v| v.floor()).collect(); bucket(v[1]) as f64 }
     opaque a_flat_value_from_a_branch |x, y| { let n = if y > 0.5 { x.floor() } else { 0.0 }; bucket(n) as f64 }
-    opaque a_flat_value_in_a_tuple |x, y| { let t = (x.floor(), y); bucket(t.0) as f64 + t.1 }
+    opaque a_flat_value_in_a_tuple |x, y| { let t = (x.floor(), y.ceil()); bucket(t.0) as f64 + t.1 }
     opaque a_flat_value_in_a_cell |x, y| { let cell = Cell::new(x.floor()); cell.get() * y }
     opaque a_flat_value_in_a_plain_struct |x, y| { let plain = Plain(x.floor()); plain.0 * y }
     opaque a_flat_value_in_a_closure |x, y| { let n = x.floor(); y * (0..3).filter(|i| f64::from(*i) < n).count() as f64 }
@@ -181,14 +184,14 @@ cases! {
     opaque a_narrowed_flat_value |x, y| { y * bucket(f64::from(x.floor() as f32)) as f64 }
     opaque whole_containers |x, y| { if [x, y] == [1.0, 0.25] || (x, 1) < (y, 0) || Some(x) > Some(2.0) { 1.0 } else { 2.0 } }
     opaque whole_structs |x, y| { if (Pair { a: x, b: 0.0 }) < (Pair { a: y, b: 1.0 }) { 1.0 } else { 2.0 } }
-    opaque a_method_with_a_standard_name |x, y| { let pair = Pair { a: x, b: y }; if pair.is_empty() { 1.0 } else { 2.0 } }
+    opaque a_method_with_a_standard_name |x, y| { if pair_of(x, y).is_empty() { 1.0 } else { 2.0 } }
     opaque membership |x, y| { f64::from([x, 1.0].contains(&y)) + 2.0 * f64::from((0.5..2.0).contains(&x)) }
     opaque matching |x, y| { if matches!(x, 0.5..2.0) || matches!([x, y], [_, 1.0]) { 1.0 } else { 2.0 } }
     opaque patterns_in_let |x, y| { let [1.0, _] = [x, y] else { return 3.0 }; if let 0.25 = y { 1.0 } else { 2.0 } }
     opaque a_sort_by_a_key |x, y| { let mut v = [x, y]; v.sort_by(|a, b| a.abs().total_cmp(&b.abs())); v[0] }
     opaque a_sort_by_a_captured_value |x, y| { let mut v = [1.0, 2.0]; v.sort_by(|a: &f64, b: &f64| (a - x).abs().total_cmp(&(b - x).abs())); v[0] * y }
     opaque what_an_err_holds |x, y| { match root(x) { Ok(z) => z, Err(_) => y } }
-    opaque an_assertion_with_an_effect |x, y| { let mut n = 0_u8; assert!({ n += u8::from(x > 0.5); true }); y * f64::from(n) }
+    opaque an_assertion_with_an_effect |x, y| { let mut n = 0_u8; assert!({ if x > 0.5 { n += 1; } true }); y * f64::from(n) }
     opaque whether_a_rule_gives_a_value |x, y| { if if_large(x).is_some() { y } else { -y } }
     opaque how_many_values_a_rule_gives |x, y| { y * ones(x).len() as f64 }
     opaque an_integer_that_a_rule_gives |x, y| { y * one_and_bucket(x).1 as f64 }

@@ -128,11 +128,15 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
         quote!(__ad::#gather(&mut __operands, &__ad::Differentiable::floats_of(&#name), #shadow.shade());)
     });
     let label = name_of(&function.name);
+    // Whatever else the result tells, such as a length or a `None`, is known only at these arguments.
+    let pinned =
+        (!is_only_floats(function, &function.result)).then(|| quote!(__ad::pin_operands(__carrier, &__operands);));
     let stepped = quote! {
         if __C::STEPS {
             let __ad::Some((__shadow, #shadows)) = __shadows else { ::core::unreachable!() };
             let mut __operands = __ad::Vec::new();
             #(#gathered)*
+            #pinned
             let __result = Self::plain::<#(#generics),*>(#(::core::clone::Clone::clone(&#names)),*);
             let __floats = __ad::Differentiable::floats_of(&__result);
             __ad::carry_rows(&__floats, __shadow, |__adjoint, __float| {
@@ -167,6 +171,16 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
             }
         }
         #entry_points
+    }
+}
+
+/// Whether `ty` is visibly a fixed number of floats.
+fn is_only_floats(function: &Function, ty: &syn::Type) -> bool {
+    match function.floats().see(ty) {
+        Seen::Float => true,
+        Seen::Array(item, _) => is_only_floats(function, item),
+        Seen::Tuple(parts) => parts.into_iter().all(|part| is_only_floats(function, part)),
+        _ => false,
     }
 }
 

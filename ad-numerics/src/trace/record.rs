@@ -191,7 +191,10 @@ impl Tracer {
             (_, Some(Ordering::Less)) => (left, Relation::Less, right, true),
             (_, Some(Ordering::Greater)) => (right, Relation::Less, left, true),
             // `total_cmp` tells the zeros apart.
-            (_, Some(Ordering::Equal)) if a != 0.0 => (left, Relation::Equal, right, true),
+            (_, Some(Ordering::Equal)) if a != 0.0 => {
+                self.require(self.class(Look::Sign, left), origin);
+                (left, Relation::Equal, right, true)
+            }
             _ => return [left, right].into_iter().for_each(|node| self.require(Test::Pinned(node), origin)),
         };
         self.require(Test::Compare { left, relation, right, outcome }, origin);
