@@ -14,6 +14,10 @@ pub use first_order::{SparseJacobian, jacobian, jvp, sparse_jacobian, vjp};
 mod newton;
 pub use newton::{Iteration, Newton, NewtonError, NewtonErrorKind, ResidualEstimate, ResidualNorm, Solution, newton};
 
+// Second derivatives.
+mod second_order;
+pub use second_order::{SparseHessian, hessian, hvp, sparse_hessian};
+
 // Higher derivatives.
 
 // Formulas and domains.

@@ -35,6 +35,10 @@ pub trait Function {
     /// `f32` if every input and output is one, and otherwise `f64`.
     type Float: Real;
 
+    /// The number of inputs, if their types fix it.
+    #[doc(hidden)]
+    const INPUTS: Option<usize>;
+
     /// The number of inputs.
     fn inputs(&self) -> usize {
         self.point().len()
@@ -108,6 +112,8 @@ impl Driver for Values {
 
 /// A function's arguments, in a struct that the compiler declares.
 pub trait Arguments {
+    const INPUTS: Option<usize>;
+
     /// Runs the function on clones of them, with `point` in the place of their active floats.
     fn run<D: Driver>(&self, point: &[f64], driver: &mut D) -> bool;
 }
@@ -143,6 +149,8 @@ pub fn skip_if_unmoved<T: Differentiable + ?Sized>(argument: &T, point: &mut Ite
 impl<A: Arguments, T: Real> Function for Placed<A, T> {
     type Float = T;
 
+    const INPUTS: Option<usize> = A::INPUTS;
+
     fn inputs(&self) -> usize {
         self.point.len()
     }
@@ -168,6 +176,8 @@ macro_rules! wrappers {
         $(#[$doc])*
         impl<F: Function, $($generics)*> Function for $wrapper {
             type Float = F::Float;
+
+            const INPUTS: Option<usize> = F::INPUTS;
 
             fn point(&self) -> Vec<F::Float> {
                 self.iter().next().expect(UNDEFINED).point()

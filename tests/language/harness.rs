@@ -96,6 +96,28 @@ pub fn check_forward(
     }
     #[cfg(feature = "numerics")]
     check_trace(value, gradient, placed);
+    #[cfg(feature = "numerics")]
+    check_hessian(placed);
+}
+
+/// Against differences of the gradient that has just been checked.
+#[cfg(feature = "numerics")]
+#[track_caller]
+fn check_hessian(placed: &impl ad_runtime::Function<Float = f64>) {
+    let (hessian, point) = (ad_numerics::sparse_hessian(placed), placed.point());
+    let gradient = |point: &[f64]| {
+        let mut recorder = ad_runtime::__private::Recorder::default();
+        placed.drive(Some(point), &mut recorder);
+        recorder.graph.dense()
+    };
+    for (row, slope) in gradient(&point).into_iter().enumerate() {
+        for column in 0..point.len() {
+            let reference = partial(|point| gradient(point)[row], &point, column);
+            let found = hessian.index_entry(row, column).into_value();
+            let tolerance = 1e-8 * (1.0 + slope.abs() + reference.abs());
+            assert!((found - reference).abs() <= tolerance, "entry ({row}, {column}) is {found}, not {reference}");
+        }
+    }
 }
 
 #[cfg(feature = "numerics")]

@@ -160,7 +160,7 @@ cases! {
     opaque a_constant_in_other_code |x, y| { y * bucket(constant(x)) as f64 }
     opaque a_flat_value_in_other_code |x, y| { let n = x.floor() * 0.3; y * bucket(n) as f64 }
     opaque a_flat_sum |x, y| { let mut s = 0.0; for v in [x, y] { s += v.floor(); } bucket(s) as f64 + s }
-    opaque flat_values_in_a_vec |x, y| { let v = vec![x.floor(), y.ceil()]; bucket(v[0]) as f64 + v[1] }
+    opaque flat_values_in_a_vec |x, y| { let mut v = vec![x.floor()]; v.push(y.ceil()); bucket(v[0]) as f64 + v[1] }
     opaque flat_values_collected |x, y| { let v: Vec<f64> = [x, y].iter().map(|v| v.floor()).collect(); bucket(v[1]) as f64 }
     opaque a_flat_value_from_a_branch |x, y| { let n = if y > 0.5 { x.floor() } else { 0.0 }; bucket(n) as f64 }
     opaque a_flat_value_in_a_tuple |x, y| { let t = (x.floor(), y.ceil()); bucket(t.0) as f64 + t.1 }

@@ -33,7 +33,7 @@ fn sides(function: &Function) -> [Vec<&Type>; 2] {
 }
 
 /// The gradient types of the inputs and of the outputs.
-fn shapes(mirror: &Mirror) -> [TokenStream; 2] {
+pub fn shapes(mirror: &Mirror) -> [TokenStream; 2] {
     let function = mirror.function;
     let gradient = |ty: &Type| match std::ptr::eq(ty, function.outcome().returned) {
         true => mirror.gradient(&mirror.viewed(ty)),

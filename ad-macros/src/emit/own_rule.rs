@@ -119,7 +119,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
 
     let (OwnRule::Derivative(path) | OwnRule::Pullback(path)) = rule;
     let takes_adjoint = matches!(rule, OwnRule::Pullback(_));
-    let slopes = call(path, takes_adjoint.then(|| quote!(::core::clone::Clone::clone(&__adjoint))).unwrap_or_default());
+    let slopes = call(path, if takes_adjoint { quote!(::core::clone::Clone::clone(&__adjoint)) } else { quote!() });
     let slope_shadows = annotated.map_or_else(|| quote!(__ad::None), |id| inside_rule(function, id, takes_adjoint));
     let gathered = each(&|at| {
         let is_slice = mirror.slice_item(&function.parameters[at].ty).is_some();

@@ -155,6 +155,7 @@ pub fn arguments(mirror: &Mirror, names: &[Ident]) -> TokenStream {
     let (own, has_value) =
         (generic_arguments(&function.generics), function.outcome().wrapper.map(|_| quote!(.iter().next().is_some())));
     let outcome = has_value.map_or_else(|| quote!(true), |test| quote!(__value #test));
+    let [inputs, _] = super::driven::shapes(mirror);
     quote! {
         struct __Arguments #parameters #clause {
             #(#fields,)*
@@ -162,6 +163,8 @@ pub fn arguments(mirror: &Mirror, names: &[Ident]) -> TokenStream {
         }
 
         impl #parameters __ad::Arguments for __Arguments #arguments #clause {
+            const INPUTS: __ad::Option<__ad::usize> = <__ad::With<#inputs, __ad::f64> as __ad::Mirror<__ad::f64>>::COUNT;
+
             fn run<__D: __ad::Driver>(&self, __point: &[__ad::f64], __driver: &mut __D) -> ::core::primitive::bool {
                 let mut __point = __point.iter();
                 #(#prepared)*

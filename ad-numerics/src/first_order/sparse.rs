@@ -100,6 +100,14 @@ impl<T: Real> SparseJacobian<T> {
         self.colourings.iter().map(|colouring| colouring.count).sum()
     }
 
+    pub(crate) fn matrix_mut(&mut self) -> &mut CsrMatrix<T> {
+        &mut self.matrix
+    }
+
+    pub(crate) fn into_matrix(self) -> CsrMatrix<T> {
+        self.matrix
+    }
+
     /// That of a function without inputs or outputs.
     pub(crate) fn empty() -> Self {
         let (coloured, spare, colourings) = Default::default();

@@ -1,0 +1,8 @@
+//! `hvp`, `hessian` and `sparse_hessian`. The language tests check the last of them on each accepted construct.
+#![cfg(feature = "numerics")]
+
+mod harness;
+mod interface;
+mod operations;
+mod own_rules;
+mod sparse;
