@@ -2,6 +2,7 @@
 
 use crate::analyse::{self, Plan};
 use crate::emit;
+use crate::explain;
 use crate::ir::Program;
 use crate::lower::{self, Lowered};
 use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
@@ -55,6 +56,7 @@ pub fn kernels(
     Request { function: written, beside }: &Request,
     mut oracle: Oracle,
 ) -> TokenStream {
+    let mut explained = None;
     let kernels = match &function.options.rule {
         Some(rule @ (OwnRule::Derivative(path) | OwnRule::Pullback(path))) => {
             let names = lower::importable(function, path);
@@ -75,12 +77,17 @@ pub fn kernels(
             } else if oracle.has_open_questions() {
                 return oracle.ask_rustc(&quote!((#beside) #written));
             } else {
-                compiled.map(|(own, for_callers)| emit::kernels(function, &own, for_callers.as_ref()))
+                compiled.map(|(own, for_callers)| {
+                    let kernels = emit::kernels(function, &own, for_callers.as_ref());
+                    explained = function.options.explain.then(|| explain::texts(function, &own, &kernels));
+                    kernels
+                })
             }
         }
     };
     let kernels = kernels.unwrap_or_else(|error| emit::stubs(function, error));
-    quote!(#beside #kernels)
+    let explanation = function.options.explain.then(|| emit::explanation(function, explained));
+    quote!(#beside #kernels #explanation)
 }
 
 fn check_rule(function: &Function, rule: &OwnRule) -> Result<()> {

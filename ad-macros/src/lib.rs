@@ -10,6 +10,7 @@ mod compile;
 mod derive;
 mod emit;
 mod expand;
+mod explain;
 mod ir;
 mod lower;
 mod query;
@@ -28,6 +29,8 @@ use proc_macro::TokenStream;
 /// | --- | --- | --- |
 /// | `f_grad(args)` | the result is one float | `(value, gradient)` |
 /// | `f_grad_into(args, &mut g1, …)` | the result is one float | the value; overwrites one buffer for each active parameter |
+/// | `f_jac(args)` | always | `(value, jacobian)` |
+/// | `f_at(args)` | always | `f` as a `Function` from n floats to m floats, for `ad-numerics` |
 /// | `f_err(args)` | always | the result's shape, with an `Estimate` for each float |
 ///
 /// On an `impl` block or an inline module, it applies to every function inside.
@@ -38,6 +41,7 @@ use proc_macro::TokenStream;
 /// | `float = Name` | `Name`, an alias or a type parameter, is a float type |
 /// | `derivative = path` | do not look inside: `path(args)` returns the gradient |
 /// | `pullback = path` | the same for any result: `path(args, result_adjoint)` returns the gradient |
+/// | `explain` | also emit `f_explain()`, which shows what the compiler made of `f` |
 /// | `skip` | leave this item alone, inside an annotated `impl` block or module |
 /// | `crate = path` | where `ad_runtime` is, when it is renamed or re-exported |
 #[proc_macro_attribute]

@@ -27,6 +27,7 @@ mod differentiable;
 mod driver;
 mod elementary;
 mod estimate;
+mod explanation;
 mod function;
 mod graph;
 mod jacobian;
@@ -51,6 +52,7 @@ mod stepped;
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
 pub use estimate::Estimate;
+pub use explanation::Explanation;
 pub use function::Function;
 pub use jacobian::Jacobian;
 
@@ -88,6 +90,7 @@ pub mod __private {
     pub use crate::driver::*;
     pub use crate::elementary::*;
     pub use crate::estimate::*;
+    pub use crate::explanation::explanation;
     pub use crate::function::*;
     pub use crate::graph::*;
     pub use crate::jacobian::*;

@@ -5,6 +5,7 @@ use super::callee::{MethodHead, argument_names};
 use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments, quiet};
 use super::{driven, placed};
+use crate::explain::Texts;
 use crate::syntax::function::{Function, Parameter};
 use crate::syntax::tokens::name_of;
 use crate::syntax::types::{Seen, with_payload};
@@ -156,7 +157,19 @@ pub fn companions(
             }
         }
     });
+    let functions = functions.chain(function.options.explain.then(|| {
+        let (name, runtime) = (name_of(&function.name), &mirror.runtime);
+        let (doc, name) = (format!("What the compiler made of `{name}`."), format_ident!("{name}_explain", span = function.name.span()));
+        quote!(#[doc = #doc] #quiet #visibility fn #name() -> #runtime::Explanation { #private::kernels::<#id, _>().explain() })
+    }));
     if method.is_some() { quote!(#quiet #header { #(#functions)* }) } else { functions.collect() }
+}
+
+/// What `f_explain` calls. There are no texts if the body was not compiled.
+pub fn explanation(function: &Function, texts: Option<Texts>) -> TokenStream {
+    let (runtime, Texts { straight_line, adjoint, graph }) =
+        (function.options.runtime(), texts.unwrap_or_else(Texts::of_own_rule));
+    quote!(impl __Kernels { pub fn explain(self) -> #runtime::Explanation { __ad::explanation(#straight_line, #adjoint, #graph) } })
 }
 
 /// The methods of the hidden type that the companions call.

@@ -14,7 +14,7 @@ mod sweep;
 mod tangent;
 
 pub use callee::{method_entry, method_name};
-pub use companions::companions;
+pub use companions::{companions, explanation};
 pub use kernel::{kernel_scope, kernels, stubs};
 pub use mirror::{field_key, generic_arguments, quiet};
 pub use own_rule::own_rule;

@@ -5,8 +5,6 @@
 //! operations, and copies between the [`Place`]s where derivatives live.
 
 pub mod operations;
-#[cfg(test)]
-pub mod print;
 
 pub use operations::Operation;
 use proc_macro2::{Span, TokenStream};
@@ -266,6 +264,14 @@ pub struct Parameter {
     pub input: bool,
     /// Whether it is a `&mut`, so that its final value is a result.
     pub output: bool,
+}
+
+impl Program {
+    /// The slots whose derivatives the caller reads or writes: the result's, and then parameters'.
+    pub fn lent_slots(&self) -> Vec<Slot> {
+        let is_lent = |it: &&Parameter| it.input || (it.output && self.levels[it.slot.0] > Level::Exact);
+        [self.result].into_iter().chain(self.parameters.iter().filter(is_lent).map(|it| it.slot)).collect()
+    }
 }
 
 impl Place {

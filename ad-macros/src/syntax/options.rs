@@ -12,6 +12,7 @@ pub struct Options {
     pub floats: Vec<Ident>,
     pub runtime: Option<Path>,
     pub rule: Option<OwnRule>,
+    pub explain: bool,
     pub skip: bool,
     /// Set by the compiler on a `fn` inside an annotated body: the number it is called by.
     pub id: Option<u64>,
@@ -43,6 +44,7 @@ impl Options {
     /// Adds what an enclosing `impl` block or module says.
     pub fn inherit(mut self, outer: &Self) -> Self {
         self.floats.extend(outer.floats.iter().cloned());
+        self.explain |= outer.explain;
         self.runtime = self.runtime.or_else(|| outer.runtime.clone());
         self
     }
@@ -67,12 +69,12 @@ impl Options {
             "crate" => self.runtime.replace(value(input)?).is_some(),
             "derivative" => self.rule.replace(OwnRule::Derivative(value(input)?)).is_some(),
             "pullback" => self.rule.replace(OwnRule::Pullback(value(input)?)).is_some(),
+            "explain" => std::mem::replace(&mut self.explain, true),
             "skip" => std::mem::replace(&mut self.skip, true),
             "__id" => self.id.replace(value::<LitInt>(input)?.base10_parse()?).is_some(),
             "__callee_only" => std::mem::replace(&mut self.callee_only, true),
             _ => {
-                let known =
-                    "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `skip` and `crate = path`";
+                let known = "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `explain`, `skip` and `crate = path`";
                 return Err(Error::new(name.span(), format!("unknown option `{name}`; the options are {known}")));
             }
         };
@@ -111,6 +113,7 @@ impl ToTokens for Options {
             OwnRule::Derivative(path) => quote!(derivative = #path,),
             OwnRule::Pullback(path) => quote!(pullback = #path,),
         }));
+        tokens.extend(self.explain.then(|| quote!(explain,)));
         tokens.extend(self.skip.then(|| quote!(skip,)));
         tokens.extend(self.id.map(|id| quote!(__id = #id,)));
         tokens.extend(self.callee_only.then(|| quote!(__callee_only,)));

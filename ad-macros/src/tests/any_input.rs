@@ -127,7 +127,8 @@ fn expand_file(name: &str, source: String, seeds: Range<u64>) -> Tally {
         for (position, mut item) in items.0.into_iter().enumerate() {
             let written = take_options(&mut item);
             let (options, text) = (written.clone().unwrap_or_default(), item.to_token_stream().to_string());
-            tally.expand(&host, &options, &text);
+            let explain = position.is_multiple_of(5).then(|| quote!(explain,));
+            tally.expand(&host, &quote!(#explain #options), &text);
             let widest = widest_options(&item);
             if written.is_none() && !widest.is_empty() {
                 tally.expand(&host, &widest, &text);
@@ -169,7 +170,8 @@ fn arbitrary_functions() {
         let (mut host, mut tally) = (Crate::default(), Tally::default());
         host.declare(&syn::parse_quote! { fn f(x: f64) -> f64 {} });
         host.declare(&syn::parse_quote! { struct Body { mass: f64 } });
-        seeds(1000).for_each(|seed| tally.expand(&host, &quote!(), &Writer::new(seed).function()));
+        let options = |seed: u64| if seed.is_multiple_of(10) { quote!(explain) } else { quote!() };
+        seeds(1000).for_each(|seed| tally.expand(&host, &options(seed), &Writer::new(seed).function()));
         tally
     });
     tally.assert_sound();

@@ -13,9 +13,8 @@ fn compile(source: &str) -> syn::Result<Kernel> {
 }
 
 fn printed(source: &str) -> String {
-    let mut text = String::new();
-    crate::ir::print::block(&compile(source).unwrap().program.body, 0, &mut text);
-    text
+    let function = Function::new(syn::parse_str(source).unwrap(), Options::default(), 0, false).unwrap();
+    crate::explain::texts(&function, &compile(source).unwrap(), &Default::default()).straight_line
 }
 
 #[test]
@@ -27,14 +26,14 @@ fn passive_code_leaves_no_statements() {
 #[test]
 fn passive_arithmetic_is_followed_for_rounding_only() {
     let text = printed("fn f(x: f64) -> f64 { x * (1.0 / 3.0) }");
-    assert!(text.contains("= /(_, _)") && text.contains("= *(v0, ~v"), "{text}");
+    assert!(text.contains("= 1.0 / 3.0") && text.contains("= x * ~%"), "{text}");
 }
 
 #[test]
 fn a_loop_makes_a_variable_active_from_its_first_iteration() {
     let source = "fn f(x: f64) -> f64 { let (mut a, mut b) = (1.0, 1.0); for _ in 0..3 { b = a.sin(); a = x; } b }";
     let text = printed(source);
-    assert!(text.contains("= sin(v"), "{text}");
+    assert!(text.contains("= sin(a)"), "{text}");
 }
 
 #[test]
@@ -49,6 +48,7 @@ fn only_what_a_partial_reads_is_kept() {
 #[test]
 fn borrowing_a_mutable_vec_does_not_copy_it() {
     let text = printed("fn f(mut v: Vec<f64>) -> f64 { v[0] *= 2.0; let r = &v; r[1] }");
-    let copies = text.lines().filter(|line| line.contains("= v") && !line.contains('[')).count();
+    let copies =
+        text.lines().filter(|line| line.contains(" = ") && !line.contains('[') && !line.contains("= _")).count();
     assert_eq!(copies, 1, "only the parameter is copied:\n{text}");
 }

@@ -7,6 +7,7 @@ pub mod eliminate;
 pub mod graph;
 mod narrow;
 mod overlap;
+pub mod plain;
 mod stretch;
 
 pub use narrow::NarrowLoop;

@@ -28,6 +28,8 @@ pub struct Stretch<'p> {
     pub outputs: Vec<(&'p Place, Span)>,
     /// The operation and the operand of each partial in the graph.
     pub partials: Vec<(&'p Apply, usize)>,
+    /// The operation of each inner node, in order.
+    pub operations: Vec<&'p Apply>,
     pub graph: Graph,
     pub collapsed: Collapsed,
 }
@@ -51,6 +53,7 @@ struct Open<'p> {
     graph: Graph,
     inputs: Vec<(&'p Place, Span)>,
     partials: Vec<(&'p Apply, usize)>,
+    operations: Vec<&'p Apply>,
     read: HashMap<Address, Node>,
     read_roots: HashSet<Slot>,
     /// In order, for each variable.
@@ -80,8 +83,8 @@ pub fn find<'p>(program: &'p Program, plan: &Plan, lent: &[Slot]) -> Vec<(Positi
     gatherer.whole_block(&program.body, false);
 
     let Gatherer { closed, needed, .. } = gatherer;
-    let stretches =
-        closed.into_iter().filter_map(|(position, Open { mut graph, inputs, partials, writes, in_loop, .. })| {
+    let stretches = closed.into_iter().filter_map(
+        |(position, Open { mut graph, inputs, partials, operations, writes, in_loop, .. })| {
             let writes = writes.into_iter().filter(|(root, _)| needed.contains(root)).flat_map(|(_, writes)| writes);
             let outputs: Vec<(&Place, Span)> = writes
                 .map(|(_, place, node)| {
@@ -92,8 +95,10 @@ pub fn find<'p>(program: &'p Program, plan: &Plan, lent: &[Slot]) -> Vec<(Positi
             // The shadows of parameters are often unit vectors, and then the collapsed graph is the answer.
             let reads_seeds = !in_loop && inputs.iter().all(|(input, _)| lent.contains(&input.root));
             let collapsed = eliminate::collapse(&graph, reads_seeds);
-            (!outputs.is_empty()).then_some((position, Stretch { inputs, outputs, partials, graph, collapsed }))
-        });
+            (!outputs.is_empty())
+                .then_some((position, Stretch { inputs, outputs, partials, operations, graph, collapsed }))
+        },
+    );
     stretches.collect()
 }
 
@@ -202,6 +207,7 @@ impl<'p> Gatherer<'p, '_> {
             };
             edges.push((node, weight));
         }
+        self.open.operations.extend((!edges.is_empty()).then_some(apply));
         (!edges.is_empty()).then(|| self.open.graph.operation(edges))
     }
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::transform::plain;
 
 /// Any partials, as small integers, so that all arithmetic is exact.
 fn partial_value(term: usize) -> i128 {
@@ -36,37 +37,6 @@ fn assert_same_jacobian(graph: &Graph, collapsed: &Collapsed) {
     assert_eq!(jacobian(graph, &terms, |node| collapsed.sources[node].clone().into_iter().collect()), expected);
 }
 
-/// The operations of one plain mode. It skips zeros and factors of ±1, and sweeps once from each of `starts`.
-fn plain_cost(edges: &[(usize, usize, Weight)], starts: &[usize], nodes: usize) -> usize {
-    let mut cost = 0;
-    for &start in starts {
-        // Whether each node is reached, and then whether it holds ±1.
-        let mut reached: Vec<Option<bool>> = vec![None; nodes];
-        reached[start] = Some(true);
-        for &(from, to, weight) in edges {
-            let Some(is_unit) = reached[from] else { continue };
-            cost += usize::from(!is_unit && weight.term.is_some()) + usize::from(reached[to].is_some());
-            reached[to] = Some(reached[to].is_none() && is_unit && weight.term.is_none());
-        }
-    }
-    cost
-}
-
-fn forward_and_reverse_cost(graph: &Graph) -> (usize, usize) {
-    let useful = graph.useful();
-    let nodes = || graph.nodes.iter().enumerate().filter(|(node, _)| useful[*node]);
-    let edges: Vec<_> =
-        nodes().flat_map(|(to, (_, edges))| edges.iter().map(move |(from, w)| (from.0, to, *w))).collect();
-    let reversed: Vec<_> = edges.iter().rev().map(|&(from, to, weight)| (to, from, weight)).collect();
-    let with = |wanted: fn(&Role) -> bool| {
-        nodes().filter(|(_, (role, _))| wanted(role)).map(|(node, _)| node).collect::<Vec<_>>()
-    };
-    (
-        plain_cost(&edges, &with(|role| matches!(role, Role::Input(_))), graph.nodes.len()),
-        plain_cost(&reversed, &with(|role| matches!(role, Role::Output(_))), graph.nodes.len()),
-    )
-}
-
 fn random_graph(seed: u64) -> Graph {
     let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
     let mut below = |bound: usize| {
@@ -94,7 +64,7 @@ fn is_right_and_never_dearer_than_either_mode() {
     let mut cheaper = 0;
     for seed in 0..400 {
         let graph = random_graph(seed);
-        let (collapsed, (forward, reverse)) = (collapse(&graph, true), forward_and_reverse_cost(&graph));
+        let (collapsed, [forward, reverse]) = (collapse(&graph, true), plain::costs(&graph).map(Cost::total));
         assert!(collapsed.inner.is_empty(), "seed {seed}");
         assert_same_jacobian(&graph, &collapsed);
         assert_same_jacobian(&graph, &collapse(&graph, false));
