@@ -19,3 +19,11 @@ mod architecture {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/testing.md")]
 mod testing {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/explain.md")]
+mod explain {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/jacobians.md")]
+mod jacobians {}
