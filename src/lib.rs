@@ -8,6 +8,10 @@ mod readme {}
 #[doc = include_str!("../docs/language.md")]
 mod language {}
 
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/matrices.md")]
+mod matrices {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/estimates.md")]
 mod estimates {}

@@ -16,6 +16,9 @@ pub struct Nil;
 
 /// Sees each float of an adjoint, in flat order.
 pub trait Visitor {
+    /// Whether it also sees the floats that are no input or output, as those of a factorisation.
+    const SEES_HIDDEN: bool = false;
+
     fn visit<T: Real>(&mut self, float: &mut T);
 }
 
@@ -78,6 +81,8 @@ pub fn absorb<A: Absorb<B> + ?Sized, B: Floats + ?Sized>(original: &mut A, copy:
 pub fn reset<A: Floats + ?Sized>(adjoint: &mut A) {
     struct Reset;
     impl Visitor for Reset {
+        const SEES_HIDDEN: bool = true;
+
         #[inline(always)]
         fn visit<T: Real>(&mut self, float: &mut T) {
             *float = T::zeroed();
@@ -113,6 +118,8 @@ pub fn scale<A: Floats, F: Real>(gradient: &mut A, adjoint: F) {
 pub(crate) fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
     struct AllZero(bool);
     impl Visitor for AllZero {
+        const SEES_HIDDEN: bool = true;
+
         fn visit<T: Real>(&mut self, float: &mut T) {
             self.0 &= *float == T::zeroed();
         }

@@ -23,6 +23,8 @@ mod access;
 mod adjoint;
 mod call;
 mod carrier;
+#[cfg(feature = "nalgebra")]
+mod dense;
 mod differentiable;
 mod driver;
 mod elementary;
@@ -32,6 +34,8 @@ mod function;
 mod graph;
 mod jacobian;
 mod lanes;
+#[cfg(feature = "nalgebra")]
+mod matrix;
 mod mirror;
 mod mode;
 mod names;
@@ -47,7 +51,6 @@ mod shadow;
 mod site;
 mod stack;
 mod step;
-mod stepped;
 
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
@@ -95,6 +98,8 @@ pub mod __private {
     pub use crate::graph::*;
     pub use crate::jacobian::*;
     pub use crate::lanes::*;
+    #[cfg(feature = "nalgebra")]
+    pub use crate::matrix::{defaults_like, has_fixed_size, require_matrix, require_shape};
     pub use crate::mirror::*;
     pub use crate::mode::*;
     pub use crate::names::*;
@@ -109,7 +114,6 @@ pub mod __private {
     pub use crate::site::*;
     pub use crate::stack::*;
     pub use crate::step::*;
-    pub use crate::stepped::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
     pub use crate::{
         __mirror_fields as mirror_fields, __never_combines as never_combines, __never_narrows as never_narrows,
@@ -126,7 +130,16 @@ pub mod __private {
     }
 
     /// The differentiated forms of nalgebra's methods.
-    pub mod matrix_methods {}
+    pub mod matrix_methods {
+        #[cfg(feature = "nalgebra")]
+        pub use crate::matrix::traits::*;
+    }
+
+    /// For nalgebra's macros, what [`std_macros`] is for the standard ones.
+    #[cfg(feature = "nalgebra")]
+    pub mod matrix_macros {
+        pub use nalgebra::{dmatrix, dvector, matrix, point, vector};
+    }
 
     /// The elementary partial derivatives.
     pub mod rules {

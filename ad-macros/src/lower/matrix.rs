@@ -3,12 +3,12 @@
 //! The rules are the runtime's, and rustc chooses them as it does for a type behind an alias. Knowing
 //! the type adds the shapes of the results, the methods that take closures, and better refusals.
 
+use super::Lowerer;
 use super::dispatch::Passing;
 use super::library::Section;
 use super::method::written;
 use super::shape::{Hint, Shape, Type as Form};
 use super::value::{Hold, Use, Value};
-use super::{Lowerer, refuse};
 use crate::emit::method_name;
 use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
@@ -33,12 +33,14 @@ fn rule(receiver: Hint, name: &str) -> Option<Gives> {
             Hint::Matrix,
             "cross" | "normalize" | "transpose" | "component_mul" | "component_div" | "scale" | "unscale"
             | "add_scalar" | "diagonal" | "column" | "row" | "rows" | "columns" | "view" | "fixed_rows"
-            | "fixed_columns" | "fixed_view",
+            | "fixed_columns" | "fixed_view" | "tr_mul" | "lower_triangle" | "upper_triangle" | "to_homogeneous",
         )
-        | (Hint::Cholesky, "solve" | "inverse" | "l") => Gives::Value(Hint::Matrix),
+        | (Hint::Cholesky, "solve" | "inverse" | "l" | "unpack") => Gives::Value(Hint::Matrix),
         (Hint::Matrix, "lu") => Gives::Value(Hint::Lu),
         (Hint::Matrix, "cholesky") => Gives::Optional(Hint::Cholesky),
-        (Hint::Matrix | Hint::Lu, "try_inverse") | (Hint::Lu, "solve") => Gives::Optional(Hint::Matrix),
+        (Hint::Matrix | Hint::Lu, "try_inverse")
+        | (Hint::Lu, "solve")
+        | (Hint::Matrix, "solve_lower_triangular" | "solve_upper_triangular") => Gives::Optional(Hint::Matrix),
         _ => return None,
     })
 }
@@ -118,6 +120,9 @@ impl<'a> Lowerer<'a, '_> {
                 let receiver = self.reference_to(&receiver, mutates);
                 let values = self.operands(Some(receiver), &call.args)?;
                 let usage = if mutates { Use::Discard } else { Use::Value };
+                if super::matrix_library::gives_matrix(name) {
+                    self.infer_matrix_arithmetic(shape);
+                }
                 self.expand(Section::Matrix, name, values, self.key(expr, 1), usage, span)
             }
             _ => {
@@ -126,7 +131,7 @@ impl<'a> Lowerer<'a, '_> {
                     return self.host(values, &format!("`{name}`"), shape, span, written(call, span));
                 }
                 if gives.is_none() {
-                    return refuse(span, unknown_method(&name));
+                    return self.dispatch_method(call, values, shape, span);
                 }
                 // None of these methods writes to its receiver.
                 let receiver = values[0].flow.clone().dereferenced();
@@ -154,11 +159,4 @@ impl<'a> Lowerer<'a, '_> {
         };
         self.unify(result, known);
     }
-}
-
-fn unknown_method(name: &str) -> String {
-    format!(
-        "no derivative is known for nalgebra's `{name}`; write it with arithmetic, indexing and loops, put it in a \
-         function with `#[differentiate(pullback = ..)]`, or wrap the value in `constant(..)`"
-    )
 }

@@ -12,7 +12,7 @@ use syn::punctuated::Punctuated;
 use syn::{Expr, ExprPath, Macro, Path, Result, Token};
 
 /// Constructors whose last argument has the entries in the order of the result.
-const COPYING: &[&str] = &["from_vec", "from_column_slice", "from"];
+const COPYING: &[&str] = &["from_vec", "from_column_slice"];
 const FILLING: &[&str] = &["from_element", "repeat"];
 const MACROS: &[&str] = &["vector", "dvector", "point", "matrix", "dmatrix"];
 
@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a, '_> {
         let is_named = owner.segments.last().is_some_and(|last| is_matrix_name(&last.ident.to_string()));
         let is_known = name.starts_with("from_") && Section::Matrix.has(&name)
             || [COPYING, FILLING].concat().contains(&name.as_str());
-        // Under an alias, a name as common as `from` says nothing.
+        // Under an alias, a name as common as `repeat` says nothing.
         let is_telling = is_known && name.starts_with("from_");
         if !(is_named || is_telling) || self.is_derived(&owner) {
             return false;
@@ -45,7 +45,7 @@ impl<'a> Lowerer<'a, '_> {
             Link::Iterator(_) => true,
             _ => self.is_active(last),
         });
-        if is_named && (is_known || matches!(name.as_str(), "new" | "zeros" | "identity" | "origin")) {
+        if is_named && (is_known || matches!(name.as_str(), "new" | "from" | "zeros" | "identity" | "origin")) {
             self.infer_matrix_arithmetic(result);
         }
         is_known && has_active
@@ -78,7 +78,7 @@ impl<'a> Lowerer<'a, '_> {
         let code = self.code(&source);
         let built = checked(&code!(span=> #path(#(#sizes,)* #code)), span);
         if COPYING.contains(&name.as_str()) {
-            return self.assemble(built, shape, vec![(None, source.flow)], span);
+            return self.with_entries(built, shape, vec![(None, source.flow)], span);
         }
         if FILLING.contains(&name.as_str()) {
             let (value, _) = self.in_new_slot(Value::passive(built, shape, span));
@@ -118,7 +118,23 @@ impl<'a> Lowerer<'a, '_> {
             return refuse(span, "the entries of an active matrix must be floats");
         }
         let shape = self.facts.shapes.hinted(Hint::Matrix);
-        self.assemble(checked(&code, span), shape, parts, span)
+        self.with_entries(checked(&code, span), shape, parts, span)
+    }
+
+    /// The matrix `built`, whose entries are copies of `parts`. A part without a step is all of them.
+    fn with_entries(
+        &mut self,
+        built: Code,
+        shape: Shape,
+        parts: Vec<(Option<Step>, Flow<'a>)>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let (value, _) = self.in_new_slot(Value::passive(built, shape, span));
+        let Some(entries) = self.items(&value).place().cloned() else { return refuse(span, "expected a place") };
+        for (step, flow) in parts {
+            self.store(&step.map_or_else(|| entries.clone(), |step| entries.then(step)), &flow, span)?;
+        }
+        Ok(value)
     }
 }
 

@@ -10,6 +10,10 @@ pub fn mutates(name: &str) -> bool {
     matches!(name, "copy_from" | "set_column" | "set_row")
 }
 
+pub fn gives_matrix(name: &str) -> bool {
+    matches!(name, "map" | "abs" | "zip_map")
+}
+
 /// A loop that sets each entry `m[(i, j)]`.
 fn each_entry(entry: &TokenStream) -> TokenStream {
     quote!(for j in 0..m.ncols() {

@@ -137,7 +137,11 @@ impl Lowerer<'_, '_> {
             _ => None,
         };
         known
-            .filter(|&shape| !self.facts.shapes.is_unknown(shape) || matches!(self.form(of), Form::Tuple(_)))
+            .filter(|&shape| {
+                !self.facts.shapes.is_unknown(shape)
+                    || self.facts.shapes.has_matrices(shape)
+                    || matches!(self.form(of), Form::Tuple(_))
+            })
             .unwrap_or_else(|| self.facts.shapes.member(of, name))
     }
 
