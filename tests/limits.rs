@@ -91,9 +91,16 @@ fn a_write_to_one_item_does_not_keep_the_whole_vector() {
 }
 
 #[test]
-fn nothing_stays_allocated_after_a_call() {
-    let counted = measure(|| _ = black_box((iterated_sine_grad(1.0, 10_000), iterated_sine_err(1.0, 10_000))));
-    assert_eq!(counted.bytes_current, 0);
+fn a_thread_reuses_its_last_stack_and_keeps_nothing_else() {
+    let calls = || _ = black_box((iterated_sine_grad(1.0, 10_000), iterated_sine_err(1.0, 10_000)));
+    let kept = measure(calls).bytes_current;
+    assert!(kept <= room_for(20_000) as i64, "{kept} bytes");
+    assert_eq!(measure(calls).bytes_total, 0);
+}
+
+#[test]
+fn a_huge_stack_is_not_kept() {
+    assert_eq!(measure(|| _ = black_box(iterated_sine_grad(1.0, 9_000_000))).bytes_current, 0);
 }
 
 thread_local! {
@@ -250,8 +257,10 @@ fn a_panic_frees_what_the_forward_sweep_kept() {
         }
         y
     }
-    let counted = measure(|| assert!(catch_unwind(|| abandoned_grad(1.0)).is_err()));
-    assert_eq!(counted.bytes_current, 0);
+    let abandon = || assert!(catch_unwind(|| abandoned_grad(1.0)).is_err());
+    // The first call leaves the thread a stack.
+    abandon();
+    assert_eq!(measure(abandon).bytes_current, 0);
 }
 
 #[differentiate]

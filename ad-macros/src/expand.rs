@@ -1,5 +1,6 @@
 //! Finds the functions under an attribute, and puts together what is emitted for each.
 
+use crate::syntax::checkpoint;
 use crate::syntax::function::{
     Function, KeepPrecedence, allowed_lints, as_free_function, check_signature, replace_self,
 };
@@ -41,10 +42,11 @@ pub fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
         Err(error) => (Options { skip: true, ..Options::default() }, Some(error.into_compile_error())),
     };
     let expansion = match parsed {
-        Item::Fn(function) => {
+        Item::Fn(mut function) => {
             let generated = (!options.skip).then(|| report(free_function(&function, options)));
             // A user may well call only the companions.
             let used = generated.is_some().then(|| quote!(#[allow(dead_code)]));
+            let item = if checkpoint::strip(&mut function.block) { function.into_token_stream() } else { item };
             quote!(#used #item #generated)
         }
         Item::Impl(block) => impl_block(block, &options),
@@ -105,6 +107,7 @@ fn impl_block(mut block: ItemImpl, options: &Options) -> TokenStream {
         if let ImplItem::Fn(method) = item {
             let own = Options::take_from(&mut method.attrs);
             chosen.push((method.clone(), own));
+            checkpoint::strip(&mut method.block);
             method.attrs.push(parse_quote!(#[allow(dead_code)]));
         }
     }

@@ -11,6 +11,7 @@ mod derive;
 mod emit;
 mod expand;
 mod explain;
+mod fuse;
 mod ir;
 mod lower;
 mod query;
@@ -44,6 +45,9 @@ use proc_macro::TokenStream;
 /// | `explain` | also emit `f_explain()`, which shows what the compiler made of `f` |
 /// | `skip` | leave this item alone, inside an annotated `impl` block or module |
 /// | `crate = path` | where `ad_runtime` is, when it is renamed or re-exported |
+///
+/// `#[differentiate(checkpoint)]` on a loop inside the function makes `f_grad` and `f_grad_into` store only
+/// about √n of its n iterations, and run the others twice.
 #[proc_macro_attribute]
 pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
     expand::attribute(options.into(), item.into()).into()

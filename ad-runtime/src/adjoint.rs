@@ -111,7 +111,8 @@ pub fn name_field<A: Adjoint>(part: &A, whole: &str, field: &str, names: &mut Ve
 }
 
 /// Multiplies a gradient by the adjoint of the result that it belongs to.
-pub fn scale<A: Floats, F: Real>(gradient: &mut A, adjoint: F) {
+#[inline]
+pub fn scale<A: Floats + ?Sized, F: Real>(gradient: &mut A, adjoint: F) {
     each_float(gradient, |float| *float = crate::rules::chain(to_f64(adjoint), *float));
 }
 

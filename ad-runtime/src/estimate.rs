@@ -37,6 +37,8 @@ struct Sums {
     absolute: f64,
     largest: f64,
     relative_squares: f64,
+    /// More squares, of terms so moderate that they need no scaling.
+    squares: f64,
 }
 
 impl Sums {
@@ -54,7 +56,8 @@ impl Sums {
     }
 
     fn standard_deviation(&self) -> f64 {
-        if self.absolute.is_finite() { self.largest * Scalar::sqrt(self.relative_squares / 3.0) } else { self.absolute }
+        let (scaled, plain) = (Scalar::sqrt(self.relative_squares / 3.0), Scalar::sqrt(self.squares / 3.0));
+        if self.absolute.is_finite() { Scalar::hypot(self.largest * scaled, plain) } else { self.absolute }
     }
 }
 
@@ -72,6 +75,16 @@ impl Mode for ErrorMode {
         // Scaling the larger factor first keeps the product from leaving the range early.
         let (large, small) = if value > adjoint { (value, adjoint) } else { (adjoint, value) };
         self.sums.add(chain(large * T::Number::UNIT_ROUNDOFF, small));
+    }
+
+    #[inline(always)]
+    fn tallied(&mut self, absolute: f64, squares: f64) -> bool {
+        let is_moderate = (1e-140..1e140).contains(&absolute) || absolute == 0.0;
+        if is_moderate {
+            self.sums.absolute += absolute;
+            self.sums.squares += squares;
+        }
+        is_moderate
     }
 }
 

@@ -23,6 +23,7 @@ mod access;
 mod adjoint;
 mod call;
 mod carrier;
+mod checkpoint;
 #[cfg(feature = "nalgebra")]
 mod dense;
 mod differentiable;
@@ -43,7 +44,9 @@ mod operator;
 mod own_rule;
 mod precision;
 mod primal;
+mod pull;
 mod real;
+mod reduction;
 mod rules;
 mod scalar;
 mod sequence;
@@ -89,6 +92,7 @@ pub mod __private {
     pub use crate::adjoint::*;
     pub use crate::call::*;
     pub use crate::carrier::*;
+    pub use crate::checkpoint::*;
     pub use crate::differentiable::*;
     pub use crate::driver::*;
     pub use crate::elementary::*;
@@ -107,7 +111,9 @@ pub mod __private {
     pub use crate::own_rule::*;
     pub use crate::precision::*;
     pub use crate::primal::*;
+    pub use crate::pull::*;
     pub use crate::real::*;
+    pub use crate::reduction::*;
     pub use crate::scalar::Scalar;
     pub use crate::sequence::*;
     pub use crate::shadow::{Shade, Shadow, With};

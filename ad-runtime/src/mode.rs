@@ -16,17 +16,10 @@ pub trait Mode {
     /// Sees the result of an operation that rounds, and its adjoint.
     fn rounded<T: Real>(&mut self, value: T, adjoint: T);
 
-    /// Sees the result of `powi` as the multiplications of binary exponentiation.
-    fn rounded_powi<T: Real>(&mut self, value: T, adjoint: T, exponent: i32) {
-        use crate::real::{real_of, to_f64};
-        // A relative error in a factor that enters the power k times is k times that in the power.
-        let mut charge = |times: u32| self.rounded(value, real_of(to_f64(adjoint) * f64::from(times)));
-        let n = exponent.unsigned_abs();
-        (1..u32::BITS - n.leading_zeros()).for_each(|squaring| charge(n >> squaring));
-        (1..n.count_ones()).for_each(|_| charge(1));
-        if exponent < 0 {
-            charge(1);
-        }
+    /// Takes the sum of several roundings' contributions and that of their squares, or asks to see each.
+    #[inline(always)]
+    fn tallied(&mut self, _absolute: f64, _squares: f64) -> bool {
+        false
     }
 
     #[inline(always)]
@@ -40,6 +33,14 @@ pub trait Mode {
     fn pop<S: Saved>(&mut self) -> S {
         self.stack().pop()
     }
+}
+
+/// Visits the roundings of binary exponentiation, with how many times each enters the power.
+#[inline(always)]
+pub fn powi_roundings(exponent: i32, mut charge: impl FnMut(f64)) {
+    let n = exponent.unsigned_abs();
+    (1..u32::BITS - n.leading_zeros()).for_each(|squaring| charge(f64::from(n >> squaring)));
+    (1..n.count_ones() + u32::from(exponent < 0)).for_each(|_| charge(1.0));
 }
 
 /// Derivatives and nothing else.

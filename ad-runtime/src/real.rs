@@ -208,11 +208,6 @@ pub fn pull<R: Rule<N>, T: Real, const N: usize>(target: &mut T, adjoint: T, by:
 }
 
 #[inline(always)]
-pub fn pull_powi<T: Real>(target: &mut T, adjoint: T, base: T, exponent: i32) {
-    accumulate(target, adjoint, rules::powi(T::into_number(base), exponent));
-}
-
-#[inline(always)]
 pub fn pull_cast<A: CastAdjoint, T: Real>(target: &mut A, adjoint: T) {
     A::add_cast(target, to_f64(adjoint));
 }

@@ -32,6 +32,11 @@ impl<A: Adjoint, N: Blank> Shadow<A, N> {
     }
 }
 
+#[inline(always)]
+pub fn absent<'a, C: Carrier, A: Floats + ?Sized>(_carrier: &C, _adjoint: &mut A) -> Shade<'a, A, C::Number> {
+    Shade::absent()
+}
+
 /// A blank shadow for `carrier`, of the type that belongs to `adjoint`.
 #[inline(always)]
 pub fn shadow<C: Carrier, A: Adjoint>(_carrier: &C, _adjoint: &A) -> Shadow<A, C::Number> {

@@ -2,7 +2,7 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
-use core::mem::take;
+use core::mem::{ManuallyDrop, take};
 
 /// A stack of machine words. Reading does not destroy them, so it can be swept more than once.
 ///
@@ -19,12 +19,13 @@ pub struct Stack<Near: ?Sized = [u64]> {
 /// A [`Stack`] with room for `NEAR` words in itself.
 pub type OwnedStack<const NEAR: usize = 0> = Stack<[u64; NEAR]>;
 
+/// Drops its fields itself, in so little code that the optimiser sees through a stack that is not used.
 #[derive(Default)]
 struct Far {
     /// Longer than what has been pushed, so that a whole frame takes one check for room.
-    words: Vec<u64>,
+    words: ManuallyDrop<Vec<u64>>,
     /// Whole values, such as the arguments of a rule that the user supplies.
-    stashed: Vec<Box<dyn Any>>,
+    stashed: ManuallyDrop<Vec<Box<dyn Any>>>,
     is_swept_once: bool,
 }
 
@@ -39,9 +40,8 @@ impl<const NEAR: usize> OwnedStack<NEAR> {
     /// A stack that frees a stashed value when it is read.
     #[inline(always)]
     pub(crate) fn for_one_sweep() -> Self {
-        let mut stack = Self::default();
-        stack.far.is_swept_once = true;
-        stack
+        let far = Far { words: ManuallyDrop::default(), stashed: ManuallyDrop::default(), is_swept_once: true };
+        Self { top: 0, far, near: [0; NEAR] }
     }
 }
 
@@ -55,7 +55,7 @@ impl Stack {
             return &mut self.near[start..][..len];
         }
         if end > self.far.words.len() {
-            self.far.words = lengthened(take(&mut self.far.words), end);
+            self.far.words = ManuallyDrop::new(lengthened(take(&mut *self.far.words), end));
         }
         &mut self.far.words[start..][..len]
     }
@@ -95,7 +95,25 @@ impl Stack {
     }
 }
 
+/// How much a [`Stack`] holds.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Height {
+    words: usize,
+    stashed: usize,
+}
+
 impl<Near: ?Sized> Stack<Near> {
+    #[inline(always)]
+    pub(crate) fn height(&self) -> Height {
+        Height { words: self.top, stashed: self.far.stashed.len() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn drop_to(&mut self, height: Height) {
+        self.top = height.words;
+        self.far.stashed.truncate(height.stashed);
+    }
+
     #[inline(always)]
     pub(crate) fn top(&self) -> usize {
         self.top
@@ -125,8 +143,14 @@ fn lengthened(mut words: Vec<u64>, len: usize) -> Vec<u64> {
 impl Drop for Far {
     #[inline(always)]
     fn drop(&mut self) {
-        if !self.words.is_empty() {
-            spare::give(take(&mut self.words));
+        #[inline(never)]
+        fn release(words: Vec<u64>, _stashed: Vec<Box<dyn Any>>) {
+            if !words.is_empty() {
+                spare::give(words);
+            }
+        }
+        if self.words.capacity() | self.stashed.capacity() != 0 {
+            release(take(&mut *self.words), take(&mut *self.stashed));
         }
     }
 }
@@ -205,6 +229,33 @@ words! {
     f32: |value: f32| value.to_bits().into(), |word| f32::from_bits(word as u32);
     usize: |value| value as u64, |word| word as usize;
     i32: |value| value as u64, |word| word as i32;
+}
+
+/// A saved value that grows by the same amount in each iteration of a loop.
+pub trait Stride {
+    fn step_back(this: &mut Self, by: i32);
+}
+
+impl Stride for usize {
+    #[inline(always)]
+    fn step_back(this: &mut Self, by: i32) {
+        *this = this.wrapping_sub(by as usize);
+    }
+}
+
+impl Stride for i32 {
+    #[inline(always)]
+    fn step_back(this: &mut Self, by: i32) {
+        *this = this.wrapping_sub(by);
+    }
+}
+
+/// The start and the length of a sub-slice.
+impl Stride for (usize, usize) {
+    #[inline(always)]
+    fn step_back(this: &mut Self, by: i32) {
+        Stride::step_back(&mut this.0, by);
+    }
 }
 
 impl Saved for () {

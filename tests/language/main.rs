@@ -6,6 +6,7 @@ mod harness;
 mod algorithms;
 mod bindings;
 mod calls;
+mod checkpoints;
 mod closures;
 mod control_flow;
 mod interface;
@@ -17,6 +18,7 @@ mod pass_through;
 mod pedantic;
 mod pitfalls;
 mod structs;
+mod sums;
 mod values;
 
 #[cfg(feature = "numerics")]

@@ -1,8 +1,10 @@
 //! What the backward sweep has to do, and what it needs from the forward one.
 //!
-//! Assumes a whole [`Program`]. Never looks into its forward code.
+//! Assumes a whole [`Program`]. Only [`reading`] looks into its forward code.
 
 mod pointers;
+pub mod reading;
+pub mod steady;
 pub mod steps;
 
 pub use pointers::Pointers;

@@ -6,13 +6,13 @@
 
 use super::sweep::{Sweep, count, located, number, register};
 use crate::analyse::Need;
-use crate::ir::operations::{CAST, POWI, Partial};
-use crate::ir::{Apply, Argument, Block, Branch, Call, Kind, Level, Order, Place, Source, Statement};
+use crate::ir::{Apply, Argument, Block, Branch, Call, Kind, Level, Order, Place, Register, Source, Statement};
+use crate::transform::pulls::{self, Part};
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 
 /// Runs `code` only in the modes that follow this level.
-fn at_level(level: Level, code: TokenStream) -> TokenStream {
+pub fn at_level(level: Level, code: TokenStream) -> TokenStream {
     if level == Level::Active { code } else { quote!(if __M::ROUNDING { #code }) }
 }
 
@@ -26,14 +26,27 @@ pub fn rule_arguments(apply: &Apply, by: usize) -> (Vec<TokenStream>, TokenStrea
     )
 }
 
-impl Sweep<'_> {
-    pub fn backward(&self, block: &Block, in_loop: bool) -> TokenStream {
+/// How the forward sweep has left a block for the backward one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Left {
+    /// It ran once. Its loops are fused if the mode allows it.
+    InFunction,
+    /// It has just run, as an iteration of a fused loop.
+    InFusedLoop,
+    OnStack,
+}
+
+impl<'p> Sweep<'p> {
+    pub fn backward(&self, block: &'p Block, left: Left) -> TokenStream {
         // Each run of statements, with the last exit that could have skipped it.
         let mut runs: Vec<(Option<usize>, Vec<TokenStream>)> = vec![(None, Vec::new())];
-        for statement in block.iter().filter(|statement| self.plan.is_reversed(statement)) {
-            let code = self.reverse(statement, in_loop);
+        for part in pulls::parts(block, self.program, self.plan) {
+            let (code, exit) = match part {
+                Part::Pull(members) => (self.pull(&members, left == Left::InFusedLoop), None),
+                Part::Single(statement) => (self.reverse(statement, left), self.last_exit(statement)),
+            };
             runs.last_mut().into_iter().for_each(|(_, run)| run.push(code.clone()));
-            runs.extend(self.last_exit(statement).map(|exit| (Some(exit), Vec::new())));
+            runs.extend(exit.map(|exit| (Some(exit), Vec::new())));
         }
         let guarded = runs.into_iter().rev().filter(|(_, run)| !run.is_empty()).map(|(exit, run)| {
             let run = run.into_iter().rev();
@@ -45,11 +58,11 @@ impl Sweep<'_> {
         guarded.collect()
     }
 
-    fn reverse(&self, statement: &Statement, in_loop: bool) -> TokenStream {
+    fn reverse(&self, statement: &'p Statement, left: Left) -> TokenStream {
         let span = located(statement.span);
         let place = |place: &Place| self.place(place, span);
         match &statement.kind {
-            Kind::Apply(apply) => self.apply(apply, span),
+            Kind::Apply(apply) => self.cast(apply, span),
             Kind::Assign { to, from: None } => {
                 let to = place(to);
                 quote_spanned!(span=> __ad::reset(#to);)
@@ -79,17 +92,26 @@ impl Sweep<'_> {
                 quote_spanned!(span=> if false { __ad::inert(#checked); })
             }
             Kind::Call(call) => self.call(call, span),
-            Kind::Branch(branch) => self.branch(branch, in_loop),
+            Kind::Branch(branch) => self.branch(branch, left),
             Kind::Scope { exit, body, .. } => {
-                let (name, body) = (register(*exit), self.backward(body, in_loop));
+                let (name, body) = (register(*exit), self.backward(body, left));
                 let resume =
                     (self.plan.need(*exit) != Need::Never).then(|| quote!(if #name < __resume { __resume = #name; }));
                 quote!(#resume #body)
             }
-            Kind::Loop { count: counter, body, .. } => {
-                let (counter, pop, body) =
-                    (register(*counter), self.pop(&self.frame(body, true)), self.backward(body, true));
-                quote!(for _ in 0..#counter { #pop #body })
+            Kind::Loop { count, body, .. } => {
+                let fused = || {
+                    let fused = self.fusion.of(statement).map(|fused| self.after_fused(statement, fused));
+                    fused.or_else(|| self.fusion.checkpoints(statement).map(|it| self.after_checkpoints(statement, it)))
+                };
+                match ((left != Left::OnStack).then(fused).flatten(), left) {
+                    (Some(fused), Left::InFusedLoop) => fused,
+                    (Some(fused), _) => {
+                        let (fuses, stored) = (super::fused::fuses(), self.stored_loop(*count, body));
+                        quote!(if #fuses { #fused } else { #stored })
+                    }
+                    (None, _) => self.stored_loop(*count, body),
+                }
             }
             Kind::Exit(_) => quote!(__resume = __ad::usize::MAX;),
             Kind::Run(_)
@@ -116,38 +138,26 @@ impl Sweep<'_> {
         }
     }
 
-    fn apply(&self, apply: &Apply, span: Span) -> TokenStream {
+    /// The one operation whose operand has another type than its result.
+    fn cast(&self, apply: &Apply, span: Span) -> TokenStream {
         let (result, value) = (self.place(&apply.result, span), number(&apply.value));
-        let charge = apply.rounds.then(|| match apply.operands.get(1).filter(|_| apply.operation.name == POWI) {
-            Some(exponent) => {
-                let exponent = number(&exponent.value);
-                quote_spanned!(span=> __ad::Mode::rounded_powi(__mode, #value, __adjoint, #exponent);)
-            }
-            None => quote_spanned!(span=> __ad::Mode::rounded(__mode, #value, __adjoint);),
+        let charge = apply.rounds.then(|| quote_spanned!(span=> __ad::Mode::rounded(__mode, #value, __adjoint);));
+        let shares = apply.operands.iter().flat_map(|operand| &operand.source).map(|source| {
+            let target = self.place(&source.place, span);
+            at_level(source.level, quote_spanned!(span=> __ad::pull_cast(#target, __adjoint);))
         });
-        let shares = (0..apply.operands.len()).map(|by| self.share(apply, by, span));
-        at_level(apply.level, quote_spanned!(span=> { let __adjoint = __ad::take_real(#result); #charge #(#shares)* }))
+        at_level(apply.level, quote_spanned!(span=> { let __adjoint = __ad::take_share(#result); #charge #(#shares)* }))
     }
 
-    /// Adds to operand `by` its share of `__adjoint`.
-    fn share(&self, apply: &Apply, by: usize, span: Span) -> TokenStream {
-        let (operation, Some(source)) = (apply.operation, &apply.operands[by].source) else {
-            return TokenStream::new();
-        };
-        let target = self.place(&source.place, span);
-        let (operands, result) = rule_arguments(apply, by);
-        let code = match (operation.name, operation.partial(by)) {
-            (_, Partial::Zero) => TokenStream::new(),
-            (_, Partial::One) => quote_spanned!(span=> __ad::add(#target, __adjoint);),
-            (_, Partial::MinusOne) => quote_spanned!(span=> __ad::subtract(#target, __adjoint);),
-            (CAST, _) => quote_spanned!(span=> __ad::pull_cast(#target, __adjoint);),
-            (POWI, _) => quote_spanned!(span=> __ad::pull_powi(#target, __adjoint, #(#operands),*);),
-            (_, Partial::General) => {
-                let (rule, arity) = (format_ident!("{}", operation.rule), operation.arity());
-                quote_spanned!(span=> __ad::pull::<__ad::rules::#rule, _, #arity>(#target, __adjoint, #by, [#(#operands),*], #result);)
-            }
-        };
-        at_level(source.level, code)
+    pub fn stored_loop(&self, counter: Register, body: &'p Block) -> TokenStream {
+        let strides = self.steady.get(&counter).into_iter().flat_map(|steady| &steady.strides);
+        let steps = strides.filter(|(_, by)| **by != 0).map(|(kept, by)| {
+            let name = register(*kept);
+            quote!(__ad::Stride::step_back(&mut #name, #by);)
+        });
+        let (counter, pop, body) =
+            (register(counter), self.pop(&self.frame(body, true)), self.backward(body, Left::OnStack));
+        quote!(for _ in 0..#counter { #pop #body #(#steps)* })
     }
 
     fn call(&self, call: &Call, span: Span) -> TokenStream {
@@ -167,14 +177,14 @@ impl Sweep<'_> {
         quote_spanned!(span=> __ad::pull_back(__mode, #record, #result, (#(#arguments,)*), #exact);)
     }
 
-    fn branch(&self, branch: &Branch, in_loop: bool) -> TokenStream {
+    fn branch(&self, branch: &'p Branch, left: Left) -> TokenStream {
         let arms = branch.arms.iter().enumerate().filter(|(_, arm)| self.plan.has_work(&arm.body)).map(|(at, arm)| {
-            let pop = self.is_frame(arm, in_loop).then(|| self.pop(&self.frame(&arm.body, true)));
-            let (number, body) = (count(at + 1), self.backward(&arm.body, in_loop));
+            let pop = self.is_frame(arm, left == Left::OnStack).then(|| self.pop(&self.frame(&arm.body, true)));
+            let (number, body) = (count(at + 1), self.backward(&arm.body, left));
             quote!(#number => { #pop #body })
         });
         let guards = branch.arms.iter().rev().flat_map(|arm| &arm.guard).map(|guard| {
-            let (ran, block) = (register(guard.ran), self.backward(&guard.block, in_loop));
+            let (ran, block) = (register(guard.ran), self.backward(&guard.block, left));
             quote!(if #ran == 1 { #block })
         });
         let taken = register(branch.taken);

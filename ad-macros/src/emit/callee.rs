@@ -1,6 +1,6 @@
 //! What a differentiated caller uses: a forward sweep that gives a record, and its backward sweep.
 
-use super::kernel::Entry;
+use super::kernel::{Entry, always_inline};
 use super::mirror::{Mirror, generic_arguments};
 use super::tangent::list;
 use crate::analyse::parameter_bit;
@@ -65,6 +65,7 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
     let predicates: Vec<&syn::WherePredicate> =
         generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
     let types = function.parameters.iter().map(|parameter| &parameter.ty);
+    let inline = always_inline();
     let kinds: Vec<Ident> = (0..names.len()).map(|at| format_ident!("__A{at}")).collect();
 
     let (mut bounds, mut lens, mut lent, mut wanted, mut ignored) =
@@ -100,7 +101,7 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
         type __Parameters<#(#unbounded),*> = __ad::Using<#described_type, __Generics<#(#arguments),*>>;
 
         impl __Kernels {
-            #[inline]
+            #inline
             pub fn forward<#(#parameters),*>(self, #(#names: #types,)* mut __site: #site) -> (#result, #record)
             where #(#predicates),*
             {
@@ -116,7 +117,7 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
         impl<#(#parameters,)* #(#kinds),*> __ad::Backward<__Generics<#(#arguments),*>, (#(#kinds,)*), #seed> for __Kernels
         where #(#predicates,)* #(#bounds),*
         {
-            #[inline]
+            #inline
             fn backward<__M: __ad::Mode>(__mode: &mut __M, __seed: &mut #seed, (#(mut #names,)*): (#(#kinds,)*)) {
                 #(let #popped = __ad::Mode::pop(__mode);)*
                 let __wanted = 0 #(| #wanted)*;
@@ -161,6 +162,7 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
         (Mirror::new(function), argument_names(function), record(function), &function.result);
     let (arguments, types): (_, Vec<&Type>) =
         (generic_arguments(&function.generics), function.parameters.iter().map(|p| &p.ty).collect());
+    let inline = always_inline();
     let implemented = block.trait_.as_ref().and_then(|(path, _)| path.segments.last());
     if let Some(operator) = implemented.and_then(|name| operator(&name.ident)) {
         let (mut generics, mut types) = (mirror.generics(), types.into_iter().cloned().collect::<Vec<Type>>());
@@ -180,7 +182,7 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
                 type Record = #record;
                 type Operands = #operands;
                 type Seed = #seed;
-                #[inline]
+                #inline
                 fn operate(#(#named,)* #unit __site: impl __ad::Caller<#operands, #seed>) -> (#result, #record) {
                     (__Kernels.forward::<#(#arguments),*>(#(#passed,)* __site).0, __ad::unset())
                 }
@@ -201,7 +203,7 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
     quote! {
         #header {
             #[doc(hidden)]
-            #[inline]
+            #inline
             #visibility fn #name #generics(#(#receiver,)* #(#names: #types,)* __site: #site) -> (#result, #record) #clause {
                 __Kernels.forward::<#(#arguments),*>(#this #(#names,)* __site)
             }

@@ -13,6 +13,9 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{ImplItemFn, ItemImpl, Pat, Type, Visibility};
 
+/// How much a gradient stores before it needs an allocator.
+const NEAR_WORDS: usize = 256;
+
 struct Companion {
     suffix: &'static str,
     summary: &'static str,
@@ -265,12 +268,12 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
     } else {
         quote!(__ad::real_of(1.0))
     };
-    let sweep = entry.call(function, true, true);
+    let (sweep, near) = (entry.call(function, true, true), if entry.stores { NEAR_WORDS } else { 0 });
     quote! {
         #(#checks)*
         #(__ad::reset(#buffers);)*
         #(#before)*
-        let __value = #sweep(&mut <__ad::SingleSweep<256> as ::core::default::Default>::default(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
+        let __value = #sweep(&mut <__ad::SingleSweep<#near> as ::core::default::Default>::default(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
         #(#after)*
         __value
     }

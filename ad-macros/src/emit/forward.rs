@@ -1,32 +1,47 @@
 //! The forward sweep: the user's computation, and the saving of what the backward sweep reads.
 
+use super::fused::{fuses, replay_label};
 use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
 use crate::analyse::Need;
 use crate::analyse::steps::Role;
+use crate::fuse::Way;
 use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
 use crate::transform::{Position, Tangents, is_scalar};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 
 /// What stands around a statement, from the outside in.
-enum Around {
+enum Around<'p> {
     Scope(Label, Register),
-    Loop(Vec<Register>),
+    Loop(&'p Statement, Course),
 }
 
-pub struct Forward<'s> {
-    sweep: &'s Sweep<'s>,
-    program: &'s Program,
-    tangents: &'s Tangents<'s>,
-    around: Vec<Around>,
+/// What a loop does about its backward sweep when the kernel fuses. Otherwise every loop stores.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Course {
+    Stores,
+    Reverses,
+    /// The loop, or one around it, will run again.
+    Waits,
 }
 
-impl<'s> Forward<'s> {
-    pub fn new(sweep: &'s Sweep<'s>, program: &'s Program, tangents: &'s Tangents<'s>) -> Self {
-        Self { sweep, program, tangents, around: Vec::new() }
+pub struct Forward<'s, 'p> {
+    sweep: &'s Sweep<'p>,
+    program: &'p Program,
+    /// Absent when a loop runs again: the kernel then fuses, and carries nothing forward.
+    tangents: Option<&'s Tangents<'p>>,
+    around: Vec<Around<'p>>,
+}
+
+impl<'s, 'p> Forward<'s, 'p> {
+    pub fn new(sweep: &'s Sweep<'p>, tangents: Option<&'s Tangents<'p>>) -> Self {
+        Self { sweep, program: sweep.program, tangents, around: Vec::new() }
     }
 
-    pub fn block(&mut self, block: &Block) -> TokenStream {
+    pub fn block(&mut self, block: &'p Block) -> TokenStream {
+        let Some(tangents) = self.tangents else {
+            return block.iter().map(|statement| self.statement(statement)).collect();
+        };
         let (mut code, mut run) = (TokenStream::new(), Vec::new());
         for statement in block {
             let role = self.sweep.plan.steps.role(statement, self.program);
@@ -36,7 +51,7 @@ impl<'s> Forward<'s> {
             }
             code.extend(self.stretch(Position::Before(statement)));
             let own = self.statement(statement);
-            code.extend(match self.tangents.narrow_loop(statement) {
+            code.extend(match tangents.narrow_loop(statement) {
                 Some(narrow) => self.sweep.narrowed(narrow, &own),
                 None => own,
             });
@@ -48,10 +63,10 @@ impl<'s> Forward<'s> {
     }
 
     fn stretch(&self, position: Position) -> Option<TokenStream> {
-        self.tangents.stretch_at(position).map(|stretch| self.sweep.stretch(stretch))
+        self.tangents?.stretch_at(position).map(|stretch| self.sweep.stretch(stretch))
     }
 
-    fn inside(&mut self, around: Around, block: &Block) -> TokenStream {
+    fn inside(&mut self, around: Around<'p>, block: &'p Block) -> TokenStream {
         self.around.push(around);
         let code = self.block(block);
         self.around.pop();
@@ -69,16 +84,17 @@ impl<'s> Forward<'s> {
         }
     }
 
-    fn statement(&mut self, statement: &Statement) -> TokenStream {
+    fn statement(&mut self, statement: &'p Statement) -> TokenStream {
         let (span, plan) = (located(statement.span), self.sweep.plan);
         match &statement.kind {
             Kind::Run(code) => code.clone(),
             Kind::Call(call) => {
-                let (site, forward) = (self.sweep.site(call, span), &call.forward);
+                let site = if self.tangents.is_some() { Sweep::site } else { Sweep::site_again };
+                let (site, forward) = (site(self.sweep, call, span), &call.forward);
                 quote!(#site #forward)
             }
             Kind::Keep { register, value } => self.set(*register, value),
-            Kind::Declare { slot, value, seen } if plan.adjoints.contains(slot) && !self.sweep.lent.contains(slot) => {
+            Kind::Declare { slot, value, seen } if self.sweep.has_adjoint(*slot) && !self.sweep.lent.contains(slot) => {
                 match (adjoint(*slot), seen) {
                     (name, true) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
                     (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
@@ -95,34 +111,130 @@ impl<'s> Forward<'s> {
                 );
                 quote!(#reset #name: { #body };)
             }
-            Kind::Loop { head, count: counter, body } => {
-                let (frame, name) = (self.sweep.frame(body, true), register(*counter));
-                let (reset, step, push) =
-                    (self.set(*counter, count(0)), self.set(*counter, quote!(#name + 1)), self.sweep.push(&frame));
-                let (head, body) = (
-                    head.as_ref().map_or_else(|| quote!(loop), |head| quote!(for #head)),
-                    self.inside(Around::Loop(frame), body),
-                );
-                quote!(#reset #head { #step #body #push };)
+            Kind::Loop { .. } => self.first_run(statement),
+            Kind::Exit(target) => self.exit(statement, *target),
+            _ => {
+                let carries = self.tangents.is_some() && plan.steps.has_step(statement);
+                let carry = (carries && !is_scalar(statement, self.program)).then(|| self.sweep.carry(statement));
+                let factor = self.factor(statement);
+                quote!(#carry #factor)
             }
-            Kind::Exit(target) => {
-                let mut code = TokenStream::new();
-                for around in self.around.iter().rev() {
-                    match around {
-                        Around::Loop(frame) => code.extend(self.sweep.push(frame)),
-                        Around::Scope(name, exit) if name == target => {
-                            code.extend(self.set(*exit, count(self.sweep.exit_number(statement))));
-                            break;
-                        }
-                        Around::Scope(..) => {}
-                    }
-                }
-                let name = label(*target);
-                quote!(#code break #name;)
-            }
-            _ if plan.steps.has_step(statement) && !is_scalar(statement, self.program) => self.sweep.carry(statement),
-            _ => TokenStream::new(),
         }
+    }
+
+    /// The loops around, from the inside out.
+    fn loops(&self) -> impl Iterator<Item = (&'p Statement, Course)> {
+        self.around.iter().rev().filter_map(|around| match around {
+            Around::Loop(statement, course) => Some((*statement, *course)),
+            Around::Scope(..) => None,
+        })
+    }
+
+    /// Code for a kernel that fuses, and for one that does not.
+    fn either(&self, fused: TokenStream, stored: TokenStream) -> TokenStream {
+        let fuses = fuses();
+        match self.tangents {
+            Some(_) if !fused.is_empty() => {
+                let fused = self.sweep.with_adjoints(&fused);
+                quote!(if #fuses { #fused } else { #stored })
+            }
+            Some(_) if !stored.is_empty() => quote!(if !#fuses { #stored }),
+            _ => fused,
+        }
+    }
+
+    /// Pushes a frame of a loop that takes `course`. If it reverses, it runs `reversal` instead.
+    fn leave(&self, block: &Block, course: Course, reversal: TokenStream) -> TokenStream {
+        let push = self.sweep.push(&self.sweep.frame(block, true));
+        if course == Course::Stores { push } else { self.either(reversal, push) }
+    }
+
+    fn first_run(&mut self, statement: &'p Statement) -> TokenStream {
+        let is_waiting = self.loops().any(|(_, course)| course == Course::Waits);
+        let Some(fused) = self.sweep.fusion.of(statement).filter(|_| !is_waiting) else {
+            let Some(checkpoints) = self.sweep.fusion.checkpoints(statement).filter(|_| !is_waiting) else {
+                return self.repeat(statement, if is_waiting { Course::Waits } else { Course::Stores });
+            };
+            let [before, offer] =
+                self.sweep.first_checkpoints(statement, checkpoints).map(|it| self.either(it, quote!()));
+            let code = self.repeat_with(statement, Course::Stores, |head| head, offer);
+            return quote!(#before #code);
+        };
+        let course = if matches!(fused.way, Way::Replayed(_)) { Course::Waits } else { Course::Reverses };
+        let (before, code) = (self.either(self.sweep.before_fused(fused), quote!()), self.repeat(statement, course));
+        quote!(#before #code)
+    }
+
+    /// The loop `statement` once more, with each iteration reversed. Its exits go no further than its end.
+    pub fn second_run(&mut self, statement: &'p Statement) -> TokenStream {
+        let (code, name) = (self.repeat(statement, Course::Reverses), replay_label(statement));
+        quote!(#name: { #code })
+    }
+
+    /// The `__length` iterations after the first `__start`, once more and with their values stored.
+    pub fn stretch_again(&mut self, statement: &'p Statement) -> TokenStream {
+        let (Kind::Loop { count, .. }, name) = (&statement.kind, replay_label(statement)) else { return quote!() };
+        let skipping = |head: TokenStream| match syn::parse2::<syn::ExprForLoop>(quote!(for #head {})) {
+            Ok(syn::ExprForLoop { pat, expr, .. }) => quote!(#pat in __ad::stretch_of(#expr, __start, __length)),
+            Err(error) => error.into_compile_error(),
+        };
+        let count = register(*count);
+        let code =
+            self.repeat_with(statement, Course::Stores, skipping, quote!(if #count == __length { break #name; }));
+        quote!(#name: { #code })
+    }
+
+    fn repeat(&mut self, statement: &'p Statement, course: Course) -> TokenStream {
+        self.repeat_with(statement, course, |head| head, TokenStream::new())
+    }
+
+    /// `opening` starts each iteration.
+    fn repeat_with(
+        &mut self,
+        statement: &'p Statement,
+        course: Course,
+        adapt: impl FnOnce(TokenStream) -> TokenStream,
+        opening: TokenStream,
+    ) -> TokenStream {
+        let Kind::Loop { head, count: counter, body } = &statement.kind else { return TokenStream::new() };
+        let name = register(*counter);
+        let (reset, step) = (self.set(*counter, count(0)), self.set(*counter, quote!(#name + 1)));
+        let head = head.clone().map(adapt).map_or_else(|| quote!(loop), |head| quote!(for #head));
+        let reversal = (course == Course::Reverses).then(|| self.sweep.reverse_iteration(statement, None));
+        let end = self.leave(body, course, reversal.unwrap_or_default());
+        let body = self.inside(Around::Loop(statement, course), body);
+        // The block ends the body's variables, which may hide those that an inner loop needs to run again.
+        quote!(#reset #head { #opening #step { #body } #end };)
+    }
+
+    fn exit(&self, statement: &Statement, target: Label) -> TokenStream {
+        let (mut code, number) = (TokenStream::new(), self.sweep.exit_number(statement));
+        for around in self.around.iter().rev() {
+            match *around {
+                Around::Loop(left, course) => {
+                    let fused = self.sweep.fusion.of(left).filter(|_| course == Course::Reverses);
+                    let has_worked = fused.is_some_and(|it| it.working_exits.contains(&std::ptr::from_ref(statement)));
+                    let reversal = has_worked.then(|| self.sweep.reverse_iteration(left, Some(number)));
+                    code.extend(self.leave(left.blocks()[0], course, reversal.unwrap_or_default()));
+                }
+                Around::Scope(name, exit) if name == target => {
+                    let (set, name) = (self.set(exit, count(number)), label(target));
+                    return quote!(#code #set break #name;);
+                }
+                Around::Scope(..) => {}
+            }
+        }
+        let name = self.loops().last().map(|(outermost, _)| replay_label(outermost));
+        quote!(#code break #name;)
+    }
+
+    /// A step of a product or an extreme is noted in its loop's first run, and gets its slope in the second.
+    fn factor(&self, statement: &Statement) -> Option<TokenStream> {
+        let share = self.sweep.fusion.shares.get(&std::ptr::from_ref(statement))?;
+        let mut courses = self.loops().map(|(_, course)| course);
+        let is_second_run = courses.next()? == Course::Reverses;
+        let is_due = courses.all(|outer| outer != Course::Waits);
+        is_due.then(|| self.either(self.sweep.factor(share, is_second_run), quote!()))
     }
 
     fn point(&self, slot: Slot, target: &Place) -> TokenStream {
@@ -137,14 +249,14 @@ impl<'s> Forward<'s> {
         quote!(#name = (#number, #values);)
     }
 
-    fn arm(&mut self, branch: &Branch, number: usize, arm: &Arm) -> TokenStream {
-        let in_loop = self.around.iter().any(|around| matches!(around, Around::Loop(_)));
-        let push = self.sweep.is_frame(arm, in_loop).then(|| self.sweep.push(&self.sweep.frame(&arm.body, true)));
+    fn arm(&mut self, branch: &Branch, number: usize, arm: &'p Arm) -> TokenStream {
+        let course = self.loops().next().map(|(_, course)| course).filter(|_| self.sweep.is_frame(arm, true));
+        let push = course.map(|course| self.leave(&arm.body, course, quote!()));
         let (taken, body) = (self.set(branch.taken, count(number + 1)), self.block(&arm.body));
         quote!({ #taken #body #push })
     }
 
-    fn branch(&mut self, branch: &Branch) -> TokenStream {
+    fn branch(&mut self, branch: &'p Branch) -> TokenStream {
         let guards = branch.arms.iter().flat_map(|arm| &arm.guard).map(|guard| guard.ran);
         let reset: TokenStream = guards.chain([branch.taken]).map(|flag| self.set(flag, count(0))).collect();
         let arms: Vec<TokenStream> =

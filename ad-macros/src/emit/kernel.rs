@@ -1,5 +1,6 @@
 //! A function's kernels, as methods of a hidden type. Companions and callers find it by its number.
 
+use super::backward::Left;
 use super::forward::Forward;
 use super::mirror::{Mirror, generic_arguments, quiet, unbounded_parameters};
 use super::sweep::{Sweep, adjoint, pairs, pointer, register, shadow};
@@ -7,7 +8,7 @@ use super::tangent::list;
 use super::{callee, companions};
 use crate::analyse::{Need, parameter_bit};
 use crate::compile::Kernel;
-use crate::ir::{Kind, Level, Register, Slot, walk};
+use crate::ir::{Kind, Level, Program, Register, Slot, walk};
 use crate::syntax::function::Function;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -41,6 +42,10 @@ pub struct Entry {
     pub lent: Vec<usize>,
     /// The parameters whose incoming values it differentiates.
     pub inputs: Vec<usize>,
+    /// Whether a gradient may put anything on the stack.
+    pub stores: bool,
+    /// Whether it is so small that a caller's loop must see all of it.
+    pub is_small: bool,
 }
 
 impl Entry {
@@ -79,9 +84,28 @@ pub fn stubs(function: &Function, error: Error) -> TokenStream {
         parameter.active || floats.holds_floats(floats.referent(&parameter.ty))
     };
     let lent: Vec<usize> = (0..function.parameters.len()).filter(has_floats).collect();
-    let entry = Entry { name: format_ident!("own"), inputs: lent.clone(), lent };
+    let entry = Entry { name: format_ident!("own"), inputs: lent.clone(), lent, stores: false, is_small: false };
     let (signature, entry_points) = (signature(&mirror, &entry), entry_points(function, &entry, &entry));
     quote!(#error impl __Kernels { #signature { ::core::unreachable!() } } #entry_points)
+}
+
+/// Inlining it all into an unoptimised build would only take time.
+pub fn always_inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+/// Whether the program has no loop and little work. Calls are limited, since inlining multiplies them.
+fn is_small(program: &Program) -> bool {
+    let mut weight = 0;
+    walk(&program.body, &mut |statement| {
+        weight += match statement.kind {
+            Kind::Apply(_) => 1,
+            Kind::Call(_) => 16,
+            Kind::Loop { .. } => 100,
+            _ => 0,
+        }
+    });
+    weight < 64
 }
 
 /// One function runs either sweep or both, so that rustc infers the adjoints' types from the user's.
@@ -91,8 +115,9 @@ pub fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
     let types = function.parameters.iter().map(|parameter| &parameter.ty);
     let lent: Vec<TokenStream> = entry.lent.iter().map(|&at| mirror.lent(&function.parameters[at].ty)).collect();
     let shades = list(lent.iter().map(|ty| quote!(__ad::Shade<#ty, __C::Number>)));
+    let inline = if entry.is_small { always_inline() } else { quote!(#[inline]) };
     quote! {
-        #[inline]
+        #inline
         fn #name<#(#parameters,)* __M: __ad::Mode, __C: __ad::Carrier, const __FORWARD: ::core::primitive::bool, const __BACKWARD: ::core::primitive::bool>(
             __mode: &mut __M,
             __carrier: &mut __C,
@@ -104,28 +129,33 @@ pub fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
     }
 }
 
-fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str) -> (Entry, TokenStream) {
+fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, name: &str) -> (Entry, TokenStream) {
     let positions = |keep: &dyn Fn(&crate::ir::Parameter) -> bool| -> Vec<usize> {
         (0..program.parameters.len()).filter(|&at| keep(&program.parameters[at])).collect()
     };
     let lent = positions(&|parameter| {
         parameter.input || (parameter.output && program.levels[parameter.slot.0] > Level::Exact)
     });
-    let entry = Entry { name: format_ident!("{name}"), lent, inputs: positions(&|parameter| parameter.input) };
-    let lent_slots: Vec<Slot> =
-        [program.result].into_iter().chain(entry.lent.iter().map(|&at| program.parameters[at].slot)).collect();
-    let optional = entry
-        .inputs
-        .iter()
-        .filter(|&&at| !function.parameters[at].active)
-        .fold(0, |bits, &at| bits | parameter_bit(at));
-    let sweep = Sweep::new(&program.body, plan, lent_slots.clone(), optional);
+    let inputs = positions(&|parameter| parameter.input);
+    let lent_slots = program.lent_slots();
+    let optional =
+        inputs.iter().filter(|&&at| !function.parameters[at].active).fold(0, |bits, &at| bits | parameter_bit(at));
+    let has_gradient = function.has_gradient() && !function.options.callee_only;
+    let reading = crate::analyse::reading::read(function, program);
+    let sweep = Sweep::new(kernel, &reading, lent_slots.clone(), optional, name == "own" && has_gradient);
+    let entry =
+        Entry { name: format_ident!("{name}"), lent, inputs, stores: sweep.stores(), is_small: is_small(program) };
 
     let registers = (0..program.registers)
         .map(Register)
         .filter(|kept| plan.need(*kept) != Need::Never || plan.steps.registers.contains(kept))
         .map(register);
-    let adjoints = plan.adjoints.iter().filter(|slot| !lent_slots.contains(slot)).map(|slot| adjoint(*slot));
+    let own: Vec<Slot> =
+        plan.adjoints.iter().copied().filter(|slot| sweep.has_adjoint(*slot) && !lent_slots.contains(slot)).collect();
+    let adjoints = own.iter().map(|&slot| {
+        let (name, is_computed) = (adjoint(slot), program.floats[slot.0] && program.levels[slot.0] == Level::Active);
+        if is_computed { quote!(let mut #name = __ad::nothing();) } else { quote!(let mut #name = __ad::zeroed();) }
+    });
     let mut pointers: BTreeSet<Slot> = BTreeSet::new();
     walk(&program.body, &mut |statement| match &statement.kind {
         Kind::Point { pointer, .. } if plan.steps.follows(*pointer) => drop(pointers.insert(*pointer)),
@@ -137,9 +167,8 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
     });
     let (names, lent_names) =
         (program.parameters.iter().map(|parameter| &parameter.name), lent_slots.iter().map(|slot| adjoint(*slot)));
-    let tangents = crate::transform::tangents(program, plan, &lent_slots);
-    let forward = Forward::new(&sweep, program, &tangents).block(&program.body);
-    let (backward, value) = (sweep.backward(&program.body, false), &program.value);
+    let forward = Forward::new(&sweep, Some(&sweep.tangents)).block(&program.body);
+    let (backward, value) = (sweep.backward(&program.body, Left::InFunction), &program.value);
     let shadows = sweep.shadows(plan.adjoints.iter().copied().filter(|slot| !lent_slots.contains(slot)));
     let lent_shadows: Vec<TokenStream> =
         lent_slots.iter().map(|slot| shadow(*slot)).map(|name| quote!(mut #name)).collect();
@@ -147,16 +176,19 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
     let lent_shadows = list(lent_shadows[1..].iter().cloned());
     let frame = sweep.frame(&program.body, false);
     let (signature, push, pop) = (signature(&Mirror::new(function), &entry), sweep.push(&frame), sweep.pop(&frame));
+    let [mementos, beginning, ending] = sweep.around_fused_function();
     let code = quote! {
         #signature {
             #(let mut #registers = __ad::unset();)*
-            #(let mut #adjoints = __ad::zeroed();)*
+            #(#adjoints)*
+            #mementos
             #(#pointers)*
             let mut __value = __ad::None;
             if __FORWARD {
                 let __ad::Some((#(mut #names,)*)) = __arguments else { ::core::unreachable!() };
                 let (#result_shadow, #lent_shadows) = __shadows.unwrap_or((__ad::Shade::absent(), #absent));
                 #shadows
+                #beginning
                 #forward
                 __value = __ad::Some(#value);
                 if !__BACKWARD { #push }
@@ -165,10 +197,12 @@ fn sweep(function: &Function, Kernel { program, plan, .. }: &Kernel, name: &str)
                 let __ad::Some((#(#lent_names,)*)) = __adjoints else { ::core::unreachable!() };
                 let mut __resume = __ad::usize::MAX;
                 if !__FORWARD { #pop }
+                #ending
                 #backward
             }
             __ad::Returned(__value)
         }
     };
-    (entry, code)
+    let errors = sweep.fusion.errors.iter().map(Error::to_compile_error);
+    (entry, quote!(#(#errors)* #code))
 }

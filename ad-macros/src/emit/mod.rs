@@ -2,13 +2,16 @@
 
 mod backward;
 mod callee;
+mod checkpoint;
 mod companions;
 mod driven;
 mod forward;
+mod fused;
 mod kernel;
 mod mirror;
 mod own_rule;
 mod placed;
+mod pull;
 mod steps;
 mod sweep;
 mod tangent;

@@ -157,7 +157,13 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
         }
     };
 
-    let entry = Entry { name: format_ident!("own"), lent: active.clone(), inputs: active.clone() };
+    let entry = Entry {
+        name: format_ident!("own"),
+        lent: active.clone(),
+        inputs: active.clone(),
+        stores: true,
+        is_small: false,
+    };
     let (plain, signature, entry_points) =
         (plain(&mirror), signature(&mirror, &entry), entry_points(function, &entry, &entry));
     quote! {

@@ -93,7 +93,7 @@ impl Sweep<'_> {
         let (root, mut code) = (apply.result.root, self.write(&apply.result, shadow, span));
         let is_variable = apply.result.steps.is_empty() && apply.result.choice.is_none();
         let is_flat = apply.operands.iter().all(|operand| operand.source.is_none());
-        let is_declared = is_variable && self.plan.adjoints.contains(&root) && !self.lent.contains(&root);
+        let is_declared = is_variable && self.has_adjoint(root) && !self.lent.contains(&root);
         if is_declared && (is_flat || !self.plan.is_live(root)) {
             let adjoint = adjoint(root);
             code.extend(quote!(__ad::typed(&#adjoint, #result);));

@@ -3,15 +3,32 @@
 //! Registers and adjoints are variables at the top of the kernel. A block that can run more than once
 //! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
 
+use crate::analyse::reading::Reading;
+use crate::analyse::steady::{self, Steady};
 use crate::analyse::{Need, Plan};
-use crate::ir::{Argument, Arm, Block, Kind, Label, Number, Place, Register, Slot, Statement, Step, walk};
+use crate::compile::Kernel;
+use crate::fuse::{self, Fusion};
+use crate::ir::{Argument, Arm, Block, Kind, Label, Number, Place, Program, Register, Slot, Statement, Step, walk};
+use crate::transform::{self, Tangents, pulls};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Sweep<'p> {
+    pub program: &'p Program,
     pub plan: &'p Plan,
+    pub reading: &'p Reading,
+    pub fusion: Fusion<'p>,
+    /// By the register of each loop's count.
+    pub steady: HashMap<Register, Steady>,
+    /// The registers that are saved once for their loop, and not in each iteration.
+    hoisted: BTreeSet<Register>,
+    /// The floats whose adjoints exist only inside one pull.
+    pub fleeting: BTreeSet<Slot>,
+    /// The slots whose adjoints give their types to variables or to shadows.
+    typed: BTreeSet<Slot>,
+    pub tangents: Tangents<'p>,
     /// The slots whose adjoints the caller lends.
     pub lent: Vec<Slot>,
     /// The parameters that a caller can make active without the callee's own companions doing so.
@@ -88,14 +105,51 @@ pub fn pairs(items: &[TokenStream]) -> TokenStream {
 }
 
 impl<'p> Sweep<'p> {
-    pub fn new(body: &Block, plan: &'p Plan, lent: Vec<Slot>, optional: u64) -> Self {
-        let mut exits = HashMap::new();
-        walk(body, &mut |statement| {
-            if matches!(statement.kind, Kind::Exit(_)) {
-                exits.insert(std::ptr::from_ref(statement), exits.len() + 1);
-            }
+    pub fn new(
+        Kernel { program, plan, .. }: &'p Kernel,
+        reading: &'p Reading,
+        lent: Vec<Slot>,
+        optional: u64,
+        may_fuse: bool,
+    ) -> Self {
+        let (mut exits, mut typed) = (HashMap::new(), plan.steps.stored.clone());
+        let tangents = transform::tangents(program, plan, &lent);
+        typed.extend(
+            tangents
+                .stretches
+                .iter()
+                .flat_map(|stretch| stretch.inputs.iter().chain(&stretch.outputs))
+                .map(|(place, _)| place.root),
+        );
+        walk(&program.body, &mut |statement| match statement.kind {
+            Kind::Exit(_) => drop(exits.insert(std::ptr::from_ref(statement), exits.len() + 1)),
+            Kind::Declare { slot, .. } => drop(typed.insert(slot)),
+            _ => {}
         });
-        Self { plan, lent, optional, exits, shadowed: RefCell::default() }
+        let fusion = if may_fuse { fuse::plan(program, plan, reading, &lent) } else { Fusion::default() };
+        let steady = if reading.is_blind() { HashMap::new() } else { steady::find(&program.body, plan, reading) };
+        let hoisted = steady.values().flat_map(|steady| steady.strides.keys()).copied().collect();
+        let (fleeting, shadowed) = (pulls::fleeting(program, plan, &lent), RefCell::default());
+        Self {
+            program,
+            plan,
+            reading,
+            fusion,
+            steady,
+            hoisted,
+            fleeting,
+            typed,
+            tangents,
+            lent,
+            optional,
+            exits,
+            shadowed,
+        }
+    }
+
+    /// Whether the slot has an adjoint variable, if only to give its type to something else.
+    pub fn has_adjoint(&self, slot: Slot) -> bool {
+        self.plan.adjoints.contains(&slot) && (self.typed.contains(&slot) || !self.fleeting.contains(&slot))
     }
 
     pub fn exit_number(&self, statement: &Statement) -> usize {
@@ -122,8 +176,10 @@ impl<'p> Sweep<'p> {
         let mut registers = Vec::new();
         for statement in block {
             match &statement.kind {
-                Kind::Keep { register, .. } | Kind::Follow { register, .. } | Kind::Loop { count: register, .. } => {
-                    registers.push(*register)
+                Kind::Keep { register, .. } if self.hoisted.contains(register) => {}
+                Kind::Keep { register, .. } | Kind::Follow { register, .. } => registers.push(*register),
+                Kind::Loop { count, .. } => {
+                    registers.extend(self.steady.get(count).into_iter().flat_map(|it| it.strides.keys()).chain([count]))
                 }
                 Kind::Scope { exit, body, .. } => {
                     registers.extend(self.frame(body, in_loop).into_iter().chain([*exit]))

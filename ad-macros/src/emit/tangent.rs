@@ -192,6 +192,17 @@ impl Sweep<'_> {
         )
     }
 
+    /// The same for a call that runs again. Nothing is carried then, so shadows only need their types.
+    pub fn site_again(&self, call: &Call, span: Span) -> TokenStream {
+        let outer = self.shadowed.take();
+        let site = self.site(call, span);
+        let shadows = self.shadowed.replace(outer).into_iter().map(|slot| {
+            let (name, adjoint) = (shadow(slot), self.place(&Place::whole(slot), span));
+            quote!(let mut #name = __ad::shadow::absent(__carrier, #adjoint);)
+        });
+        shadows.chain([site]).collect()
+    }
+
     /// Declares the shadows of those of `slots` that the code written so far uses.
     pub fn shadows(&self, slots: impl Iterator<Item = Slot>) -> TokenStream {
         let declarations = slots.filter(|slot| self.shadowed.borrow_mut().remove(slot)).map(|slot| {

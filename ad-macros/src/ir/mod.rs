@@ -250,6 +250,8 @@ pub struct Program {
     /// The results of flat operations that go on to where no trace can follow them.
     pub pinned: std::collections::BTreeSet<Slot>,
     pub registers: usize,
+    /// The slots that each loop declares, by the register of its count.
+    pub slots_of_loops: std::collections::HashMap<Register, std::ops::Range<usize>>,
     pub parameters: Vec<Parameter>,
     pub result: Slot,
     /// The function's value, after `body`.

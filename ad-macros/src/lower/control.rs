@@ -76,8 +76,8 @@ impl<'a> Lowerer<'a, '_> {
         self.watch.enter_loop();
         let (body, lowered) = self.nested(body);
         self.watch.leave_loop();
-        self.loops.pop();
         let count = self.register();
+        self.slots_of_loops.extend(self.loops.pop().map(|(_, first)| (count, first..self.slots.len())));
         self.push(span, Kind::Loop { head, count, body });
         lowered
     }

@@ -181,6 +181,7 @@ struct Lowerer<'a, 'f> {
     frame: closure::Frame,
     /// The loops around the current statement, each with the first slot made inside it.
     loops: Vec<(Key, usize)>,
+    slots_of_loops: HashMap<ir::Register, std::ops::Range<usize>>,
     imports: Vec<typing::Import>,
     watch: look::Watch,
     flats: flat::Flats,
@@ -250,6 +251,7 @@ impl<'a, 'f> Lowerer<'a, 'f> {
             merges: Vec::new(),
             frame: closure::Frame::default(),
             loops: Vec::new(),
+            slots_of_loops: HashMap::new(),
             imports: Vec::new(),
             watch: look::Watch::default(),
             flats: flat::Flats::default(),
@@ -277,7 +279,8 @@ impl<'a> Lowerer<'a, '_> {
         let levels = self.slots.iter().map(|slot| slot.level).collect();
         let floats = self.slots.iter().map(|slot| self.facts.shapes.is_real(slot.shape)).collect();
         let (body, registers) = (self.statements.split_off(0), self.registers);
-        Program { body, levels, floats, pinned: self.flats.pinned(), registers, parameters, result, value }
+        let (pinned, slots_of_loops) = (self.flats.pinned(), std::mem::take(&mut self.slots_of_loops));
+        Program { body, levels, floats, pinned, registers, slots_of_loops, parameters, result, value }
     }
 
     fn parameter(&mut self, parameter: &'a crate::syntax::function::Parameter, input: bool) -> ir::Parameter {

@@ -3,7 +3,7 @@
 use super::value::{Flow, Link};
 use super::{Key, Lowerer};
 use crate::ir::Code;
-use crate::syntax::tokens::{name_of, replace_variables, variables};
+use crate::syntax::tokens::{hygiene, name_of, replace_variables, variables};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use std::cell::RefCell;
@@ -80,16 +80,6 @@ impl Env {
         }
         found
     }
-}
-
-/// The hygiene context of a name. Stable Rust shows it only in a span's `Debug` text.
-fn hygiene(ident: &Ident) -> String {
-    format!("{:?}", ident.span())
-        .split(' ')
-        .next()
-        .filter(|context| context.starts_with('#'))
-        .unwrap_or_default()
-        .to_owned()
 }
 
 impl<'a> Lowerer<'a, '_> {

@@ -48,7 +48,8 @@ pub struct Outcome<'f> {
 
 impl Function {
     /// `item` comes from [`as_free_function`].
-    pub fn new(item: ItemFn, options: Options, id: u64, is_method: bool) -> Result<Self> {
+    pub fn new(mut item: ItemFn, options: Options, id: u64, is_method: bool) -> Result<Self> {
+        super::checkpoint::mark(&mut item.block);
         let floats = Floats(&options.floats);
         let mut parameters: Vec<Parameter> = Vec::new();
         for input in item.sig.inputs {

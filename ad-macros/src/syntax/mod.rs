@@ -1,5 +1,6 @@
 //! Reads the annotated item: its options, its signature and the types that can be seen in it.
 
+pub mod checkpoint;
 pub mod function;
 pub mod matrices;
 pub mod options;

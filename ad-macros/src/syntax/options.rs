@@ -27,12 +27,13 @@ pub enum OwnRule {
     Pullback(Path),
 }
 
+pub fn is_ours(attribute: &Attribute) -> bool {
+    attribute.path().segments.last().is_some_and(|segment| segment.ident == "differentiate")
+}
+
 impl Options {
     /// The options of a `#[differentiate]` among `attributes`, which is removed.
     pub fn take_from(attributes: &mut Vec<Attribute>) -> Result<Option<Self>> {
-        let is_ours = |attribute: &Attribute| {
-            attribute.path().segments.last().is_some_and(|segment| segment.ident == "differentiate")
-        };
         let Some(position) = attributes.iter().position(is_ours) else { return Ok(None) };
         let attribute = attributes.remove(position);
         match attribute.meta {

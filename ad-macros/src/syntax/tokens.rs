@@ -122,3 +122,13 @@ pub fn member_name(member: &Member) -> String {
         Member::Unnamed(index) => index.index.to_string(),
     }
 }
+
+/// The hygiene context of a name. Stable Rust shows it only in a span's `Debug` text.
+pub fn hygiene(ident: &Ident) -> String {
+    format!("{:?}", ident.span())
+        .split(' ')
+        .next()
+        .filter(|context| context.starts_with('#'))
+        .unwrap_or_default()
+        .to_owned()
+}

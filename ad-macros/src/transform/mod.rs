@@ -8,9 +8,12 @@ pub mod graph;
 mod narrow;
 mod overlap;
 pub mod plain;
+pub mod pulls;
 mod stretch;
 
 pub use narrow::NarrowLoop;
+pub use overlap::{Address, Overlap};
+pub use pulls::is_float;
 pub use stretch::{Position, Stretch};
 
 use crate::analyse::Plan;

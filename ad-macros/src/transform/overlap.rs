@@ -55,6 +55,16 @@ impl Address {
         Self { root: place.root, steps: place.steps.iter().map(key).collect() }
     }
 
+    /// The part of this that `part` is of its own variable.
+    pub fn then(&self, part: &Self) -> Self {
+        Self { root: self.root, steps: [&self.steps[..], &part.steps[..]].concat() }
+    }
+
+    /// The inverse of [`Self::then`].
+    pub fn without(&self, part: &Self) -> Option<Self> {
+        Some(Self { root: self.root, steps: self.steps.strip_suffix(&part.steps[..])?.to_vec() })
+    }
+
     pub fn overlap(&self, other: &Self) -> Overlap {
         match self.steps.iter().zip(&other.steps).find(|(a, b)| a != b) {
             _ if self.root != other.root => Overlap::None,

@@ -36,7 +36,7 @@ pub struct Stretch<'p> {
 
 /// Whether the statement moves one float, and so is part of a stretch.
 pub fn is_scalar(statement: &Statement, program: &Program) -> bool {
-    let is_float = |place: &Place| place.choice.is_none() && place.steps.is_empty() && program.floats[place.root.0];
+    let is_float = |place: &Place| super::is_float(place, program);
     match &statement.kind {
         Kind::Apply(_) => true,
         Kind::Assign { to, from } => is_float(to) || from.as_ref().is_some_and(|from| is_float(&from.place)),

@@ -160,7 +160,8 @@ pub fn wing(p: &[f64], g: &mut [f64]) -> f64 {
 pub fn polymer(beads: &[Point], g: &mut [[f64; 3]]) -> f64 {
     let (mut energy, mut here, mut next) = (0.0, [0.0; 3], [0.0; 3]);
     for (beads, g) in beads.windows(3).zip(&mut *g) {
-        let [u, v] = [0, 1].map(|k| (beads[k], beads[k + 1])).map(|(a, b)| [b.x - a.x, b.y - a.y, b.z - a.z]);
+        let bond = |a: Point, b: Point| [b.x - a.x, b.y - a.y, b.z - a.z];
+        let (u, v) = (bond(beads[0], beads[1]), bond(beads[1], beads[2]));
         let length = (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]).sqrt();
         let (stretch, alignment) = (length - 1.0, u[0] * v[0] + u[1] * v[1] + u[2] * v[2]);
         energy += 0.5 * stretch * stretch + 0.1 * alignment * alignment;
