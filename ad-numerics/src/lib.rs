@@ -18,13 +18,18 @@ pub use newton::{Iteration, Newton, NewtonError, NewtonErrorKind, ResidualEstima
 mod second_order;
 pub use second_order::{SparseHessian, hessian, hvp, sparse_hessian};
 
-// Higher derivatives.
-
-// Formulas and domains.
-#[allow(dead_code)]
-mod pointwise;
+// Series, formulas and domains.
+mod formula;
+mod series;
+mod source;
+mod wide;
+pub use formula::{Constraint, Expr, OffPath, Requirement, domain, symbolic};
+pub use series::{partial, taylor};
+pub use source::Source;
 
 // Rounding errors.
+mod rounding;
+pub use rounding::*;
 
 // Intervals and proofs.
 #[allow(dead_code)]
@@ -32,6 +37,9 @@ mod interval;
 pub use interval::{Interval, IntervalError};
 mod proof;
 pub use proof::*;
+
+// The operations of a trace on plain floats.
+mod pointwise;
 
 // What one run of a function computed. It is no part of the interface, and visible only so that it can be tested.
 #[doc(hidden)]

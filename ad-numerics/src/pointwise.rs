@@ -1,8 +1,20 @@
 //! The operations of a trace on plain floats: their values, and their slopes by the runtime's rules.
 
-use crate::trace::{Elementary, Format, NodeId, Op, Trace};
+use crate::trace::{Elementary, Format, NodeId, Op, Trace, record};
 use ad_runtime::__private::Scalar;
 use ad_runtime::__private::rules::{self, Rule};
+use ad_runtime::Function;
+
+/// The run of `f` at its own point, where it must give a value.
+#[track_caller]
+pub fn record_defined(f: &impl Function, rule_depth: usize) -> Trace {
+    let trace = record(f, None, rule_depth);
+    if trace.outputs.is_empty() {
+        // This panics for a `None` or an `Err`, and not for a result without floats.
+        f.value();
+    }
+    trace
+}
 
 macro_rules! apply {
     ($function:ident, $float:ident) => {

@@ -16,7 +16,16 @@ const MOST_REMEMBERED_OPERANDS: usize = 4;
 ///
 /// `width` is that of one rounding at a node, and zero at an exact one.
 pub fn estimates(trace: &Trace, width: impl Fn(NodeId) -> f64, join: fn(f64, f64) -> f64) -> Vec<f64> {
-    let graph = Roundings::new(trace, width, join);
+    let error = |node: NodeId| match trace.nodes[node].op {
+        Op::Powi(exponent) => chain(width(node), roundings_of_powi(exponent).fold(0.0, join)),
+        _ => width(node),
+    };
+    propagated(trace, error, join)
+}
+
+/// The same from the `error` of each node's whole operation, however many roundings that has.
+pub fn propagated(trace: &Trace, error: impl Fn(NodeId) -> f64, join: fn(f64, f64) -> f64) -> Vec<f64> {
+    let graph = Roundings::new(trace, error, join);
     let mut sweeper = Sweeper { graph: &graph, was_swept: vec![false; trace.nodes.len()], parts: HashMap::new() };
     trace.outputs.iter().map(|&output| sweeper.sweep(output, 0, true).error).collect()
 }
@@ -32,7 +41,7 @@ struct Roundings {
 }
 
 impl Roundings {
-    fn new(trace: &Trace, width: impl Fn(NodeId) -> f64, join: fn(f64, f64) -> f64) -> Self {
+    fn new(trace: &Trace, error: impl Fn(NodeId) -> f64, join: fn(f64, f64) -> f64) -> Self {
         let mut graph = Self { errors: Vec::new(), edges: Vec::new(), offsets: vec![0], join };
         for node in 0..trace.nodes.len() {
             for (by, &operand) in trace.operands(node).iter().enumerate() {
@@ -41,10 +50,7 @@ impl Roundings {
                 }
             }
             graph.offsets.push(graph.edges.len());
-            graph.errors.push(match trace.nodes[node].op {
-                Op::Powi(exponent) => chain(width(node), roundings_of_powi(exponent).fold(0.0, join)),
-                _ => width(node),
-            });
+            graph.errors.push(error(node));
         }
         graph
     }
