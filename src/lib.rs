@@ -17,6 +17,18 @@ mod matrices {}
 mod estimates {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/error-reports.md")]
+mod error_reports {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/series.md")]
+mod series {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/formulas.md")]
+mod formulas {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/architecture.md")]
 mod architecture {}
 
