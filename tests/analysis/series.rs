@@ -1,6 +1,7 @@
 //! `taylor` and `partial`.
 
 use crate::{assert_close, factorial};
+use ad_numerics::nalgebra::{Matrix2, Vector2};
 use ad_numerics::{partial, taylor};
 use ad_runtime::{constant, differentiate};
 
@@ -88,6 +89,17 @@ fn single_precision() {
         v.iter().map(|v| v * v).sum::<f32>() * v[0]
     }
     assert_eq!(partial(&f_at([1.0, 2.0, 3.0]), &[0, 2, 2]), [2_f32]);
+}
+
+#[test]
+fn a_matrix_inverse_has_its_geometric_series() {
+    #[differentiate(wrt(m))]
+    fn f(m: Matrix2<f64>, v: Vector2<f64>) -> f64 {
+        v.dot(&(m.try_inverse().unwrap() * v))
+    }
+    // (1 − t·[0 1; 1 0])⁻¹ has the identity at even orders, and the swap at odd ones.
+    let series = taylor(&f_at(Matrix2::identity(), Vector2::new(1.0, 2.0)), &[0.0, -1.0, -1.0, 0.0], 5);
+    assert_eq!(series, [[5.0, 4.0, 5.0, 4.0, 5.0, 4.0]]);
 }
 
 fn opaque(x: f64) -> f64 {
