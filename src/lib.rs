@@ -43,3 +43,11 @@ mod explain {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/jacobians.md")]
 mod jacobians {}
+
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/checking.md")]
+mod checking {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedded.md")]
+mod embedded {}

@@ -43,6 +43,7 @@ use proc_macro::TokenStream;
 /// | `derivative = path` | do not look inside: `path(args)` returns the gradient |
 /// | `pullback = path` | the same for any result: `path(args, result_adjoint)` returns the gradient |
 /// | `explain` | also emit `f_explain()`, which shows what the compiler made of `f` |
+/// | `stack = words` | how many 8-byte words the companions keep on the call stack before they use the heap |
 /// | `skip` | leave this item alone, inside an annotated `impl` block or module |
 /// | `crate = path` | where `ad_runtime` is, when it is renamed or re-exported |
 ///

@@ -2,6 +2,7 @@
 //!
 //! Each takes the [`Function`] that `f_at(args)` returns.
 #![forbid(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 pub use ad_runtime::Function;
 pub use {nalgebra, nalgebra_sparse};
@@ -40,6 +41,12 @@ pub use proof::*;
 
 // The operations of a trace on plain floats.
 mod pointwise;
+
+// Checks of derivatives that a person wrote.
+mod check;
+pub use check::{GradientEntry, GradientError, check_gradient, check_gradient_of};
+
+pub mod solvers;
 
 // What one run of a function computed. It is no part of the interface, and visible only so that it can be tested.
 #[doc(hidden)]

@@ -4,11 +4,25 @@ use crate::adjoint::{Adjoint, each_float};
 use crate::carrier::Carrier;
 use crate::mode::Mode;
 use crate::shadow::Shadow;
+use alloc::{format, string::String, vec::Vec};
 
 pub type NumberOf<D> = <<D as Driver>::Carrier as Carrier>::Number;
 
 /// The variable of each part of a parameter, after that part's path from the whole, such as `[0]` or `.mass`.
 pub type ParameterName = &'static [(&'static str, &'static str)];
+
+/// The user's name for each float of a parameter.
+pub fn input_names<A: Adjoint>(variables: ParameterName, floats: &A) -> Vec<String> {
+    let mut paths = Vec::new();
+    A::name_floats(floats, "", &mut paths);
+    let name = |path: &String| {
+        variables.iter().find_map(|(start, variable)| {
+            let rest = path.strip_prefix(start).filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))?;
+            Some(format!("{variable}{rest}"))
+        })
+    };
+    paths.iter().filter_map(name).collect()
+}
 
 /// One run. It meets each input, the forward sweep, each output, and then any backward sweeps.
 pub trait Driver {

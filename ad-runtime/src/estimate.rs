@@ -26,8 +26,8 @@ pub struct Estimate<T = f64> {
 
 /// Sums the contributions of the roundings, in `f64`.
 #[derive(Default)]
-pub struct ErrorMode {
-    stack: OwnedStack,
+pub struct ErrorMode<const NEAR: usize> {
+    stack: OwnedStack<NEAR>,
     sums: Sums,
 }
 
@@ -61,7 +61,7 @@ impl Sums {
     }
 }
 
-impl Mode for ErrorMode {
+impl<const NEAR: usize> Mode for ErrorMode<NEAR> {
     const ROUNDING: bool = true;
 
     #[inline(always)]
@@ -88,7 +88,7 @@ impl Mode for ErrorMode {
     }
 }
 
-impl ErrorMode {
+impl<const NEAR: usize> ErrorMode<NEAR> {
     pub fn new() -> Self {
         Self::default()
     }
@@ -117,18 +117,18 @@ impl ErrorMode {
     }
 }
 
-struct Sweeps<'a, R: ?Sized, B, F> {
-    mode: &'a mut ErrorMode,
+struct Sweeps<'a, R: ?Sized, B, F, const NEAR: usize> {
+    mode: &'a mut ErrorMode<NEAR>,
     result: &'a R,
     backward: B,
     output: usize,
     flat: Option<&'a mut Vec<Estimate<F>>>,
 }
 
-impl<R, B, F> Estimator for Sweeps<'_, R, B, F>
+impl<R, B, F, const NEAR: usize> Estimator for Sweeps<'_, R, B, F, NEAR>
 where
     R: Differentiable + ?Sized,
-    B: FnMut(&mut ErrorMode, &mut R::Gradient),
+    B: FnMut(&mut ErrorMode<NEAR>, &mut R::Gradient),
     F: Real,
 {
     fn next<T: Real>(&mut self, value: T) -> Estimate<T> {

@@ -4,10 +4,12 @@ use crate::adjoint::{Adjoint, Nil, each_float};
 use crate::carrier::NoCarrier;
 use crate::differentiable::{Differentiable, Probe};
 use crate::driver::Driver;
+use crate::flat::Flat;
 use crate::mode::ForwardMode;
 use crate::real::{Real, real_of, to_f64};
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
+use core::ops::{Deref, DerefMut};
 use core::slice::Iter;
 
 /// A function from n floats to m floats, placed at a point. `f_at(args)` makes one.
@@ -79,6 +81,12 @@ pub trait Function {
     /// Runs the function, at `point` if that is given. Tells whether it gave a value.
     #[doc(hidden)]
     fn drive<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool;
+
+    /// The way to run it on the caller's buffers, if it has one.
+    #[doc(hidden)]
+    fn flat(&self) -> &impl Flat {
+        &()
+    }
 }
 
 const UNDEFINED: &str = "the function returns `None` or an `Err` at this point";
@@ -111,7 +119,7 @@ impl Driver for Values {
 }
 
 /// A function's arguments, in a struct that the compiler declares.
-pub trait Arguments {
+pub trait Arguments: Flat {
     const INPUTS: Option<usize>;
 
     /// Runs the function on clones of them, with `point` in the place of their active floats.
@@ -169,6 +177,10 @@ impl<A: Arguments, T: Real> Function for Placed<A, T> {
     fn drive<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool {
         self.arguments.run(point.unwrap_or(&self.point), driver)
     }
+
+    fn flat(&self) -> &impl Flat {
+        &self.arguments
+    }
 }
 
 macro_rules! wrappers {
@@ -179,6 +191,9 @@ macro_rules! wrappers {
 
             const INPUTS: Option<usize> = F::INPUTS;
 
+            fn inputs(&self) -> usize {
+                self.iter().next().expect(UNDEFINED).inputs()
+            }
             fn point(&self) -> Vec<F::Float> {
                 self.iter().next().expect(UNDEFINED).point()
             }
@@ -213,7 +228,7 @@ impl<A, T: ?Sized> Returns for fn(A) -> PhantomData<T> {
 }
 
 /// `Boxed<&mut T>` is `Box<T>`, with the lifetime that a `dyn` has behind that reference.
-pub type Boxed<R> = Box<<R as core::ops::Deref>::Target>;
+pub type Boxed<R> = Box<<R as Deref>::Target>;
 
 // A bound would break the build of a function whose `f_at` is never called, if it named a type that
 // leaves out a lifetime. So rustc is asked instead, as for `Differentiable`.
@@ -232,21 +247,59 @@ where
     pub fn box_argument(self, argument: &T, _: &str) -> Box<T> {
         T::cloned_box(argument)
     }
+
+    #[inline]
+    pub fn hold_argument(self, argument: &T, _: &str) -> T::Held {
+        T::cloned_for_a_run(argument)
+    }
 }
 
 pub trait IntoBox {
+    /// A clone that needs no heap if it has a size.
+    type Held: DerefMut<Target = Self>;
+
     fn cloned_box(this: &Self) -> Box<Self>;
+    fn cloned_for_a_run(this: &Self) -> Self::Held;
 }
 
 impl<T: Clone> IntoBox for T {
+    type Held = Inline<T>;
+
     fn cloned_box(this: &T) -> Box<T> {
         Box::new(this.clone())
+    }
+    #[inline]
+    fn cloned_for_a_run(this: &T) -> Inline<T> {
+        Inline(this.clone())
     }
 }
 
 impl<T: Clone> IntoBox for [T] {
+    type Held = Box<[T]>;
+
     fn cloned_box(this: &[T]) -> Box<[T]> {
         this.into()
+    }
+    fn cloned_for_a_run(this: &[T]) -> Box<[T]> {
+        this.into()
+    }
+}
+
+pub struct Inline<T>(T);
+
+impl<T> Deref for Inline<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Inline<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
     }
 }
 
@@ -261,6 +314,11 @@ pub trait NotClone<T: ?Sized>: Sized {
 
     #[track_caller]
     fn box_argument(self, _: &T, parameter: &str) -> Box<T> {
+        not_repeatable(parameter)
+    }
+
+    #[track_caller]
+    fn hold_argument(self, _: &T, parameter: &str) -> Box<T> {
         not_repeatable(parameter)
     }
 }

@@ -13,9 +13,13 @@
 //! assert!(f_err(2.0, 0.5).absolute < 1e-15);
 //! ```
 #![no_std]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[cfg(any(feature = "alloc", not(feature = "no-alloc")))]
 extern crate alloc;
+#[cfg(all(feature = "no-alloc", not(feature = "alloc")))]
+extern crate self as alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
@@ -31,8 +35,10 @@ mod driver;
 mod elementary;
 mod estimate;
 mod explanation;
+mod flat;
 mod function;
 mod graph;
+mod heap;
 mod jacobian;
 mod lanes;
 #[cfg(feature = "nalgebra")]
@@ -40,6 +46,8 @@ mod matrix;
 mod mirror;
 mod mode;
 mod names;
+#[cfg(all(feature = "no-alloc", not(feature = "alloc")))]
+mod no_heap;
 mod operator;
 mod own_rule;
 mod precision;
@@ -54,6 +62,9 @@ mod shadow;
 mod site;
 mod stack;
 mod step;
+
+#[cfg(all(feature = "no-alloc", not(feature = "alloc")))]
+use no_heap::{borrow, boxed, format, string, vec};
 
 pub use ad_macros::{Differentiable, differentiate};
 pub use differentiable::Differentiable;
@@ -98,8 +109,10 @@ pub mod __private {
     pub use crate::elementary::*;
     pub use crate::estimate::*;
     pub use crate::explanation::explanation;
+    pub use crate::flat::*;
     pub use crate::function::*;
     pub use crate::graph::*;
+    pub use crate::heap::*;
     pub use crate::jacobian::*;
     pub use crate::lanes::*;
     #[cfg(feature = "nalgebra")]
@@ -155,6 +168,7 @@ pub mod __private {
     /// Imported by a glob beside a use of one of these, which makes a user's own macro of the same
     /// name an ambiguity error instead of a wrong guess.
     pub mod std_macros {
+        #[cfg(any(feature = "alloc", not(feature = "no-alloc")))]
         pub use alloc::vec;
         pub use core::{assert, assert_eq, assert_ne, debug_assert, debug_assert_eq, debug_assert_ne, matches};
         #[cfg(feature = "std")]

@@ -2,11 +2,28 @@
 
 use crate::adjoint::{Adjoint, each_float};
 use crate::carrier::Carrier;
-use crate::mirror::Blank;
+use crate::mirror::{Blank, Mirror};
 use crate::sequence::{Sequence, visit_item_shadows};
 use crate::shadow::{Shade, Shadow};
+use crate::stack::Stack;
 use crate::step::{AT_CALL, Look, UNSEEN};
 use alloc::vec::Vec;
+
+/// Keeps a gradient for the backward sweep. One of fixed size needs no box.
+#[inline]
+pub fn keep_gradient<G: Adjoint>(stack: &mut Stack, mut gradient: G) {
+    let Some(count) = <G::With<f64>>::COUNT else { return stack.stash(gradient) };
+    let mut words = stack.push_words(count).iter_mut();
+    each_float(&mut gradient, |float| *words.next().expect("the floats were counted") = float.to_bits());
+}
+
+#[inline]
+pub fn kept_gradient<G: Adjoint>(stack: &mut Stack) -> G {
+    let Some(count) = <G::With<f64>>::COUNT else { return stack.unstash() };
+    let (mut gradient, mut words) = (G::zeroed(), stack.pop_words(count).iter());
+    each_float(&mut gradient, |float| *float = f64::from_bits(*words.next().expect("the floats were counted")));
+    gradient
+}
 
 /// Adds to `sum` the shadow of each float of an argument, times the derivative by it.
 pub fn add_gradient<C: Carrier, G: Adjoint>(

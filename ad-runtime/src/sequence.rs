@@ -1,6 +1,7 @@
 //! The adjoints of arrays, slices and `Vec`s.
 
 use crate::adjoint::{Absorb, Adjoint, Floats, Nil, Visitor, vanishes};
+use crate::heap::nils;
 use crate::mirror::Blank;
 use crate::shadow::{Shade, With};
 use alloc::{format, string::String, vec::Vec};
@@ -94,12 +95,6 @@ impl Sequence for Nil {
     fn reach(_: &mut Self, len: usize) -> &mut [Nil] {
         nils(len)
     }
-}
-
-/// Zero-sized items take no memory, so nothing is allocated or leaked.
-#[inline(always)]
-fn nils(len: usize) -> &'static mut [Nil] {
-    alloc::vec![Nil; len].leak()
 }
 
 macro_rules! sequences {

@@ -177,7 +177,7 @@ pub fn install<A: Detach + ?Sized, N: Blank>(destination: Shade<A, N>, stand_in:
 
 /// The forward step of the sort that [`record_order`](crate::access::record_order) has just seen.
 pub fn sort<A: Adjoint, N: Blank>(mode: &mut impl Mode, items: Shade<[A], N>) {
-    let unsorted = items.0.to_vec();
+    let unsorted = alloc::borrow::ToOwned::to_owned(&*items.0);
     for item in items.0.iter_mut().rev() {
         *item = unsorted[mode.stack().pop::<usize>()].clone();
     }

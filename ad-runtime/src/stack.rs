@@ -87,7 +87,7 @@ impl Stack {
     pub fn unstash<T: Any + Clone>(&mut self) -> T {
         let position: usize = self.pop();
         let value = if self.far.is_swept_once {
-            self.far.stashed.drain(position..).next().and_then(|value| value.downcast().ok()).map(|value| *value)
+            self.far.stashed.drain(position..).next().and_then(|value| value.downcast().ok()).map(crate::heap::unboxed)
         } else {
             self.far.stashed[position].downcast_ref::<T>().cloned()
         };
@@ -128,6 +128,12 @@ impl<Near: ?Sized> Stack<Near> {
 /// By value, so that the stack's address is not taken and its fields can stay in registers.
 #[cold]
 fn lengthened(mut words: Vec<u64>, len: usize) -> Vec<u64> {
+    if !crate::heap::HAS_HEAP {
+        panic!(
+            "the backward sweep needs at least {len} words, and there is no heap; \
+             give the function more with `#[differentiate(stack = ..)]`"
+        );
+    }
     if words.is_empty() {
         words = spare::take();
     }

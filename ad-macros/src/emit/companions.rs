@@ -11,10 +11,7 @@ use crate::syntax::tokens::name_of;
 use crate::syntax::types::{Seen, with_payload};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use syn::{ImplItemFn, ItemImpl, Pat, Type, Visibility};
-
-/// How much a gradient stores before it needs an allocator.
-const NEAR_WORDS: usize = 256;
+use syn::{ImplItemFn, ItemImpl, Pat, Type, Visibility, WhereClause};
 
 struct Companion {
     suffix: &'static str,
@@ -116,6 +113,20 @@ fn signatures(mirror: &Mirror) -> Vec<Companion> {
     companions
 }
 
+/// Whether the signature alone shows that a companion needs the heap.
+fn always_allocates(function: &Function, suffix: &str) -> bool {
+    let filled = function.outcome().filled;
+    let is_slice = |parameter: &Parameter| buffer_item(function, &parameter.ty).is_some();
+    let takes_slice = active(function).into_iter().any(|(_, parameter)| is_slice(parameter));
+    match suffix {
+        "at" => true,
+        "grad" => takes_slice,
+        "err" => takes_slice || !filled.is_empty(),
+        "jac" => takes_slice || filled.iter().any(|&at| is_slice(&function.parameters[at])),
+        _ => false,
+    }
+}
+
 /// The public functions. A method's go in an `impl` block of their own.
 pub fn companions(
     function: &Function,
@@ -151,6 +162,13 @@ pub fn companions(
         let (buffers, types): (Vec<Ident>, Vec<TokenStream>) = buffers.into_iter().unzip();
         let clause =
             if suffix == "at" { mirror.generics_for_at().where_clause.to_token_stream() } else { clause.clone() };
+        let clause = if cfg!(feature = "no-alloc") && always_allocates(function, suffix) {
+            let mut clause: WhereClause = syn::parse2(clause).unwrap_or_else(|_| syn::parse_quote!(where));
+            clause.predicates.push(syn::parse_quote!(for<'__heap> #private::Heap: #private::Available));
+            clause.into_token_stream()
+        } else {
+            clause
+        };
         quote! {
             #[doc = #doc]
             #[inline]
@@ -200,7 +218,7 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
         let name = format_ident!("{suffix}");
         quote!(#[inline] pub fn #name<#(#parameters),*>(self, #(#names: #types,)* #(#buffers: #buffer_types),*) -> #result #clause { #body })
     });
-    let (drive, arguments) = (driven::drive(&mirror, entry, &names), placed::arguments(&mirror, &names));
+    let (drive, arguments) = (driven::drive(&mirror, entry, &names), placed::arguments(&mirror, entry, &names));
     quote!(impl __Kernels { #(#methods)* #drive } #arguments)
 }
 
@@ -229,6 +247,11 @@ fn gradient(function: &Function, names: &[Ident]) -> TokenStream {
         let __value = self.grad_into::<#(#generics),*>(#(#names,)* #(&mut #gradients),*);
         #result
     }
+}
+
+/// How much a companion stores before it needs an allocator.
+fn stack_words(function: &Function, default: TokenStream) -> TokenStream {
+    function.options.stack.map_or(default, |words| quote!(#words))
 }
 
 fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ident]) -> TokenStream {
@@ -268,12 +291,13 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
     } else {
         quote!(__ad::real_of(1.0))
     };
-    let (sweep, near) = (entry.call(function, true, true), if entry.stores { NEAR_WORDS } else { 0 });
+    let words = if entry.stores { stack_words(function, quote!(__ad::GRADIENT_WORDS)) } else { quote!(0) };
+    let sweep = entry.call(function, true, true);
     quote! {
         #(#checks)*
         #(__ad::reset(#buffers);)*
         #(#before)*
-        let __value = #sweep(&mut <__ad::SingleSweep<#near> as ::core::default::Default>::default(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
+        let __value = #sweep(&mut <__ad::SingleSweep<{ #words }> as ::core::default::Default>::default(), &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
         #(#after)*
         __value
     }
@@ -314,13 +338,14 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
         (false, _) => quote!(__mode.estimate_flat(&(#(&*#filled,)*), #backward)),
     };
     let result = if outcome.wrapper.is_some() { quote!(__value.map(|__value| #estimate)) } else { estimate };
+    let words = stack_words(function, quote!(__ad::ESTIMATE_WORDS));
     let passed = names
         .iter()
         .enumerate()
         .map(|(at, name)| if outcome.filled.contains(&at) { quote!(&mut *#name) } else { quote!(#name) });
     quote! {
         #(#before)*
-        let mut __mode = __ad::ErrorMode::new();
+        let mut __mode = __ad::ErrorMode::<{ #words }>::new();
         let __value = #forward(&mut __mode, &mut __ad::NoCarrier, __ad::Some((#(#passed,)*)), __ad::None, __ad::None, 0).value();
         #result
     }

@@ -67,13 +67,13 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
                 if __C::COMBINES || __M::REVERSES {
                     #call
                     #carry
-                    if __M::REVERSES { __mode.stack().stash(#pattern); }
+                    if __M::REVERSES { __ad::keep_gradient(__mode.stack(), #pattern); }
                 }
                 __value = __ad::Some(#value);
             };
             (
                 forward,
-                quote!(let #mutable: #gradient = __mode.stack().unstash(); #(__ad::scale(&mut #gradients, #scale);)*),
+                quote!(let #mutable: #gradient = __ad::kept_gradient(__mode.stack()); #(__ad::scale(&mut #gradients, #scale);)*),
             )
         }
         OwnRule::Pullback(path) => {

@@ -1,6 +1,7 @@
 //! `f_at`: a struct that holds the arguments, and runs the function on clones of them.
 
 use super::companions::shared;
+use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments};
 use crate::syntax::function::{Function, Parameter};
 use crate::syntax::types::{Seen, replace_lifetimes};
@@ -11,7 +12,7 @@ use syn::{GenericArgument, Lifetime, PathArguments, Type};
 
 /// How an argument is held, and what each run gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Holding {
+pub enum Holding {
     /// A shared reference, which is passed as it is.
     Lent,
     /// A shared reference to active floats. A run gets a reference to a moved clone.
@@ -39,7 +40,7 @@ fn can_be_local(function: &Function, lifetime: Option<&Lifetime>) -> bool {
     lifetime.ident != "static" && !elsewhere.any(|tokens| tokens.to_string().contains(&lifetime.to_string()))
 }
 
-fn holding(function: &Function, parameter: &Parameter) -> Holding {
+pub fn holding(function: &Function, parameter: &Parameter) -> Holding {
     let mut ty = &parameter.ty;
     while let Type::Paren(syn::TypeParen { elem, .. }) | Type::Group(syn::TypeGroup { elem, .. }) = ty {
         ty = elem;
@@ -90,7 +91,7 @@ impl VisitMut for Lifetimes<'_> {
     fn visit_parenthesized_generic_arguments_mut(&mut self, _: &mut syn::ParenthesizedGenericArguments) {}
 }
 
-fn label(function: &Function, at: usize) -> String {
+pub fn label(function: &Function, at: usize) -> String {
     function.parameters[at].name().unwrap_or_else(|| format!("number {}", at + 1))
 }
 
@@ -105,7 +106,7 @@ pub fn clone_bounds(function: &Function) -> Vec<TokenStream> {
 }
 
 /// The struct, and how it runs the function.
-pub fn arguments(mirror: &Mirror, names: &[Ident]) -> TokenStream {
+pub fn arguments(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
     let (function, mut generics) = (mirror.function, mirror.generics_for_at());
     let mut lifetimes = Lifetimes { function, names: Vec::new() };
     let (mut fields, mut prepared, mut passed) = (Vec::new(), Vec::new(), Vec::new());
@@ -126,7 +127,7 @@ pub fn arguments(mirror: &Mirror, names: &[Ident]) -> TokenStream {
             ),
             Holding::Replaced | Holding::Boxed => {
                 let mutability = (holding == Holding::Boxed).then(|| quote!(mut));
-                let clone = quote!(__ad::probe(&*self.#name).box_argument(&*self.#name, #label));
+                let clone = quote!(__ad::probe(&*self.#name).hold_argument(&*self.#name, #label));
                 (clone, quote!(&mut *#name), quote!(&#mutability *#name))
             }
         };
@@ -156,11 +157,14 @@ pub fn arguments(mirror: &Mirror, names: &[Ident]) -> TokenStream {
         (generic_arguments(&function.generics), function.outcome().wrapper.map(|_| quote!(.iter().next().is_some())));
     let outcome = has_value.map_or_else(|| quote!(true), |test| quote!(__value #test));
     let [inputs, _] = super::driven::shapes(mirror);
+    let flat = super::flat::methods(function, entry, names);
     quote! {
         struct __Arguments #parameters #clause {
             #(#fields,)*
             generics: ::core::marker::PhantomData<(#(&#all_lifetimes (),)* #(::core::marker::PhantomData<#types>,)*)>,
         }
+
+        impl #parameters __ad::Flat for __Arguments #arguments #clause { #flat }
 
         impl #parameters __ad::Arguments for __Arguments #arguments #clause {
             const INPUTS: __ad::Option<__ad::usize> = <__ad::With<#inputs, __ad::f64> as __ad::Mirror<__ad::f64>>::COUNT;

@@ -14,6 +14,8 @@ pub struct Options {
     pub rule: Option<OwnRule>,
     pub explain: bool,
     pub skip: bool,
+    /// The words that the companions keep on the call stack.
+    pub stack: Option<usize>,
     /// Set by the compiler on a `fn` inside an annotated body: the number it is called by.
     pub id: Option<u64>,
     /// Set by the compiler on such a `fn` when the user asked for no companions.
@@ -46,6 +48,7 @@ impl Options {
     pub fn inherit(mut self, outer: &Self) -> Self {
         self.floats.extend(outer.floats.iter().cloned());
         self.explain |= outer.explain;
+        self.stack = self.stack.or(outer.stack);
         self.runtime = self.runtime.or_else(|| outer.runtime.clone());
         self
     }
@@ -71,11 +74,12 @@ impl Options {
             "derivative" => self.rule.replace(OwnRule::Derivative(value(input)?)).is_some(),
             "pullback" => self.rule.replace(OwnRule::Pullback(value(input)?)).is_some(),
             "explain" => std::mem::replace(&mut self.explain, true),
+            "stack" => self.stack.replace(value::<LitInt>(input)?.base10_parse()?).is_some(),
             "skip" => std::mem::replace(&mut self.skip, true),
             "__id" => self.id.replace(value::<LitInt>(input)?.base10_parse()?).is_some(),
             "__callee_only" => std::mem::replace(&mut self.callee_only, true),
             _ => {
-                let known = "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `explain`, `skip` and `crate = path`";
+                let known = "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `explain`, `stack = words`, `skip` and `crate = path`";
                 return Err(Error::new(name.span(), format!("unknown option `{name}`; the options are {known}")));
             }
         };
@@ -115,6 +119,7 @@ impl ToTokens for Options {
             OwnRule::Pullback(path) => quote!(pullback = #path,),
         }));
         tokens.extend(self.explain.then(|| quote!(explain,)));
+        tokens.extend(self.stack.map(|words| quote!(stack = #words,)));
         tokens.extend(self.skip.then(|| quote!(skip,)));
         tokens.extend(self.id.map(|id| quote!(__id = #id,)));
         tokens.extend(self.callee_only.then(|| quote!(__callee_only,)));

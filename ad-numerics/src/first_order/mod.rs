@@ -5,6 +5,7 @@ mod pattern;
 mod products;
 mod sparse;
 
+pub(crate) use pattern::pattern;
 pub use products::{jvp, vjp};
 pub use sparse::{SparseJacobian, sparse_jacobian};
 

@@ -3,7 +3,7 @@
 use super::{Condition, Elementary, Format, Node, NodeId, Op, Origin, OwnRule, Relation, Test, Trace, origins};
 use ad_runtime::__private::{
     self as runtime, AT_CALL, Adjoint, Blank, Carrier, Cast, Driver, ForwardMode, Look, ParameterName, Precision, Real,
-    RuleStep, Visitor, never_combines, to_f64,
+    RuleStep, Visitor, input_names, never_combines, to_f64,
 };
 use ad_runtime::Function;
 use std::cmp::Ordering;
@@ -56,14 +56,7 @@ impl Driver for Run {
 
     fn parameter<A: Adjoint>(&mut self, variables: ParameterName, floats: &A) {
         A::visit_floats(&mut floats.clone(), self);
-        let mut paths = Vec::new();
-        A::name_floats(floats, "", &mut paths);
-        self.tracer.trace.input_names.extend(paths.iter().filter_map(|path| {
-            variables.iter().find_map(|(start, variable)| {
-                let rest = path.strip_prefix(start).filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))?;
-                Some(format!("{variable}{rest}"))
-            })
-        }));
+        self.tracer.trace.input_names.extend(input_names(variables, floats));
     }
 
     fn input(&mut self, value: f64) -> Shadow {
