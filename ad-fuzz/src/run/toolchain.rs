@@ -23,10 +23,12 @@ impl Toolchain {
             Target::Compiler => &["ad-fuzz", "ad-runtime", "ad-numerics"],
             Target::Tester => &["ad-fuzz"],
         };
+        // A caller that has built more packages can name them, so that cargo finds everything built already.
+        let selection = env::var("AD_FUZZ_BUILD").unwrap_or_else(|_| format!("--lib -p {}", packages.join(" -p ")));
         let build = Command::new(tool("CARGO", "cargo"))
             .current_dir(env!("CARGO_MANIFEST_DIR"))
-            .args(["build", "--quiet", "--lib", "--message-format=json-render-diagnostics"])
-            .args(packages.iter().flat_map(|package| ["--package", package]))
+            .args(["build", "--quiet", "--message-format=json-render-diagnostics"])
+            .args(selection.split_whitespace())
             .stderr(Stdio::inherit())
             .output()?;
         if !build.status.success() {
@@ -36,12 +38,16 @@ impl Toolchain {
         let mut libraries = Vec::new();
         for package in packages {
             let name = package.replace('-', "_");
-            let file = format!("lib{name}.rlib");
-            let path = messages.split('"').find(|text| text.ends_with(&file));
+            let file = format!("lib{name}");
+            let is_named = |path: &&str| path.rsplit(['/', '\\']).next().is_some_and(|last| last.starts_with(&file));
+            let path = messages.split('"').filter(|text| text.ends_with(".rlib")).find(is_named);
             let path = path.ok_or_else(|| io::Error::other(format!("cargo built no {file}")))?;
             libraries.push((name, PathBuf::from(path)));
         }
-        let profile_directory = libraries[0].1.with_file_name("");
+        let mut profile_directory = libraries[0].1.with_file_name("");
+        if profile_directory.ends_with("deps") {
+            profile_directory.pop();
+        }
         Ok(Self { libraries, profile_directory })
     }
 
