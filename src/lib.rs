@@ -51,3 +51,7 @@ mod checking {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedded.md")]
 mod embedded {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/newton.md")]
+mod newton {}
