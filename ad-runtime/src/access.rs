@@ -12,6 +12,9 @@ use core::ops::{Bound, RangeBounds};
 
 #[inline(always)]
 pub fn item<S: Sequence + ?Sized>(adjoint: &mut S, index: usize) -> &mut S::Item {
+    if index < S::stored(adjoint).len() {
+        return &mut S::stored(adjoint)[index];
+    }
     &mut S::reach(adjoint, index + 1)[index]
 }
 

@@ -251,7 +251,7 @@ macro_rules! floats {
         impl Absorb<$float> for $float {
             #[inline(always)]
             fn absorb_copy(this: &mut Self, copy: &mut Self) {
-                *this += core::mem::take(copy);
+                *this += crate::pull::take_share(copy);
             }
             #[inline(always)]
             fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<Self, N>) {

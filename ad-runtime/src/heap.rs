@@ -6,6 +6,8 @@ pub(crate) const HAS_HEAP: bool = cfg!(any(feature = "alloc", not(feature = "no-
 
 /// The words that a companion keeps on the call stack, unless the option `stack` says otherwise.
 pub const GRADIENT_WORDS: usize = 256;
+/// A loop stores faster into one piece of memory, and with `std` a thread reuses that.
+pub const LOOP_WORDS: usize = if cfg!(feature = "std") { 0 } else { GRADIENT_WORDS };
 pub const ESTIMATE_WORDS: usize = if HAS_HEAP { 0 } else { GRADIENT_WORDS };
 
 pub struct Heap;

@@ -55,6 +55,7 @@ mod primal;
 mod pull;
 mod real;
 mod reduction;
+mod replay;
 mod rules;
 mod scalar;
 mod sequence;
@@ -127,6 +128,7 @@ pub mod __private {
     pub use crate::pull::*;
     pub use crate::real::*;
     pub use crate::reduction::*;
+    pub use crate::replay::*;
     pub use crate::scalar::Scalar;
     pub use crate::sequence::*;
     pub use crate::shadow::{Shade, Shadow, With};

@@ -23,6 +23,18 @@ pub trait Mode {
     }
 
     #[inline(always)]
+    fn depth(&mut self) -> usize {
+        self.stack().top()
+    }
+
+    /// Says what the depth is already. Knowing that, the optimiser can keep what is pushed in registers.
+    #[inline(always)]
+    fn restate_depth(&mut self, depth: usize) {
+        debug_assert_eq!(self.depth(), depth);
+        self.stack().rewind_to(depth);
+    }
+
+    #[inline(always)]
     fn push<S: Saved>(&mut self, value: S) {
         if Self::REVERSES {
             self.stack().push(value);

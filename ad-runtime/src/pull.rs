@@ -3,7 +3,7 @@
 //! The zero rule of [`chain`](crate::rules::chain) changes a product only if that is NaN, and a NaN
 //! shows in all that is computed from it. So a group runs without the rule, and again only after a NaN.
 
-use crate::adjoint::{Absorb, Floats};
+use crate::adjoint::{Absorb, Adjoint, Floats};
 use crate::mode::Mode;
 use crate::real::{Real, real_of, to_f64};
 use crate::rules::{self, Rule};
@@ -22,7 +22,7 @@ pub struct Attempt<'m, M> {
 /// Runs `group` until its result can be trusted. `is_short` says that the zero rule costs it little.
 #[inline(always)]
 pub fn settle<M: Mode, R>(mode: &mut M, is_short: bool, group: impl Fn(&mut Attempt<M>) -> R) -> R {
-    let mut pass = Attempt { mode, is_careful: false, has_nan: false, absolute: 0.0, squares: 0.0 };
+    let mut pass = Attempt { is_careful: false, ..careful(mode) };
     if M::ROUNDING || !is_short {
         let result = group(&mut pass);
         if !pass.has_nan && (!M::ROUNDING || pass.mode.tallied(pass.absolute, pass.squares)) {
@@ -32,6 +32,12 @@ pub fn settle<M: Mode, R>(mode: &mut M, is_short: bool, group: impl Fn(&mut Atte
     }
     pass.is_careful = true;
     group(&mut pass)
+}
+
+/// The run that applies the zero rule at once.
+#[inline(always)]
+pub fn careful<M: Mode>(mode: &mut M) -> Attempt<'_, M> {
+    Attempt { mode, is_careful: true, has_nan: false, absolute: 0.0, squares: 0.0 }
 }
 
 /// For what a group calls: inlining it all into an unoptimised build would only take time.
@@ -82,6 +88,13 @@ light! {
     /// The zero that the optimiser may drop from a sum. It has to keep +0, which turns −0 into +0.
     pub fn nothing<T: Real>() -> T {
         real_of(-0.0)
+    }
+
+    /// An adjoint that nothing has been added to.
+    pub fn unfilled<A: Adjoint>() -> A {
+        let mut adjoint = A::zeroed();
+        crate::adjoint::each_float(&mut adjoint, |float| *float = -0.0);
+        adjoint
     }
 
     pub fn take_share<T: Real>(adjoint: &mut T) -> T {

@@ -159,17 +159,3 @@ impl Extreme {
 pub fn weigh<T: Real>(adjoint: &mut T, slope: f64) {
     *adjoint = real_of(crate::rules::chain(to_f64(*adjoint), slope));
 }
-
-/// What a loop saved in its first run.
-#[inline(always)]
-pub fn recalled<T: Copy>(saved: Option<T>) -> T {
-    saved.expect("a loop runs again only after its first run")
-}
-
-#[inline(always)]
-pub fn require_same_course(first: usize, second: usize) {
-    assert!(
-        first == second,
-        "a loop took another course when it ran again for its derivatives; it has a hidden side effect"
-    );
-}

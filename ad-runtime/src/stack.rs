@@ -49,22 +49,27 @@ impl Stack {
     /// Pushes `len` words, for the caller to fill.
     #[inline(always)]
     pub fn push_words(&mut self, len: usize) -> &mut [u64] {
-        let (start, end) = (self.top, self.top.saturating_add(len));
+        let (start, end) = (self.top, self.top.wrapping_add(len));
         self.top = end;
-        if end <= self.near.len() {
-            return &mut self.near[start..][..len];
+        if !self.near.is_empty() && end <= self.near.len() {
+            return &mut self.near[start..end];
         }
-        if end > self.far.words.len() {
-            self.far.words = ManuallyDrop::new(lengthened(take(&mut *self.far.words), end));
+        if end <= self.far.words.len() {
+            return &mut self.far.words[start..end];
         }
-        &mut self.far.words[start..][..len]
+        self.far.words = ManuallyDrop::new(lengthened(take(&mut *self.far.words), end));
+        &mut self.far.words[start..end]
     }
 
     #[inline(always)]
     pub fn pop_words(&mut self, len: usize) -> &[u64] {
-        let (start, end) = (self.top - len, self.top);
+        let (start, end) = (self.top.wrapping_sub(len), self.top);
         self.top = start;
-        if end <= self.near.len() { &self.near[start..][..len] } else { &self.far.words[start..][..len] }
+        if !self.near.is_empty() && end <= self.near.len() {
+            &self.near[start..end]
+        } else {
+            &self.far.words[start..end]
+        }
     }
 
     #[inline(always)]

@@ -259,3 +259,42 @@ fn a_sum_over_structs_in_single_precision() {
     let gradient = f_grad(&[Spring { stiffness: 3.0, length: 2.0 }]).1;
     assert_eq!((gradient[0].stiffness, gradient[0].length), (2.0, 6.0));
 }
+
+// Loops that store their values, of which some are stepped back, computed again, or gathered.
+functions! { check_slice:
+    items_that_every_iteration_reads |x| {
+        let (mut y, fixed) = (x[0], x.len() - 1);
+        for i in (0..x.len()).rev().step_by(2) {
+            y = (y * x[fixed]).sin() + x[1] * x[i];
+            if i > 100 {
+                y += x[2 * fixed];
+            }
+        }
+        y
+    }
+    an_item_that_changes_between_two_reads |x| {
+        let mut v = x.to_vec();
+        for i in 1..v.len() {
+            let before = v[i] * v[0];
+            v[i] = 0.5 * before * before;
+            v[0] = (v[i] * v[0] + v[i] * before).sin();
+        }
+        v.iter().sum()
+    }
+    an_array_and_a_vec_change_places |x| {
+        let (mut a, mut b) = ([x[0], x[1]], vec![x[2], x[3]]);
+        a.swap_with_slice(&mut b);
+        a[0] * a[1] + b[0].sin() * b[1]
+    }
+    more_costly_terms_than_are_remembered |x| {
+        let mut total = 0.0;
+        for v in x {
+            let mut density = 0.0;
+            for k in 0..40 {
+                density += (-0.01 * f64::from(k) * v * x[0]).exp();
+            }
+            total += density.ln();
+        }
+        total
+    }
+}

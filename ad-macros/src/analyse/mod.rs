@@ -2,10 +2,13 @@
 //!
 //! Assumes a whole [`Program`]. Only [`reading`] looks into its forward code.
 
+pub mod derived;
+pub mod gathered;
 mod pointers;
 pub mod reading;
 pub mod steady;
 pub mod steps;
+pub mod types;
 
 pub use pointers::Pointers;
 

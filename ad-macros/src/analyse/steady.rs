@@ -4,7 +4,7 @@
 
 use super::reading::{Adaptor, Origin, Reading, Syntax, Time, Var, adaptor, stripped};
 use super::{Need, Plan};
-use crate::ir::{Block, Kind, Register, Statement, walk};
+use crate::ir::{Block, Kind, Register, walk};
 use crate::syntax::tokens::variables;
 use quote::ToTokens;
 use std::collections::{BTreeMap, HashMap};
@@ -18,8 +18,6 @@ const DEEPEST: usize = 32;
 pub struct Steady {
     /// By how much each grows from one iteration to the next.
     pub strides: BTreeMap<Register, i32>,
-    /// Whether the iterator's upper bound is the number of iterations, near enough to make room for.
-    pub is_counted: bool,
 }
 
 /// How a value changes from one iteration to the next.
@@ -67,7 +65,7 @@ pub fn find(body: &Block, plan: &Plan, reading: &Reading) -> HashMap<Register, S
             && plan.is_reversed(statement)
         {
             let mut search = Search { reading, plan, times: reading.times(statement), motions: HashMap::new() };
-            found.insert(*count, search.steady(statement, body));
+            found.insert(*count, search.steady(body));
         }
     });
     found
@@ -81,7 +79,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn steady(&mut self, statement: &Statement, body: &Block) -> Steady {
+    fn steady(&mut self, body: &Block) -> Steady {
         let (reading, times) = (self.reading, self.times.clone());
         let first = reading.variables.partition_point(|variable| variable.born < times.start);
         let own = reading.variables[first..].iter().take_while(|variable| variable.born < times.end);
@@ -100,8 +98,6 @@ impl Search<'_> {
         }
         let mut steady = Steady::default();
         self.gather(body, &mut true, &mut steady.strides);
-        let has_no_exit = statement.exits_beyond().next().is_none();
-        steady.is_counted = has_no_exit && reading.lines[times.start].value().is_some_and(is_bounded);
         steady
     }
 
@@ -203,22 +199,5 @@ impl Search<'_> {
             ("windows" | "chunks_exact" | "chunks_exact_mut", _) => Motion::Window,
             _ => Motion::Unknown,
         }
-    }
-}
-
-/// Whether lowering has counted the items, as it does for a sequence in memory.
-fn is_source(iterator: &Expr) -> bool {
-    matches!(stripped(iterator), Expr::Call(_)) && adaptor(iterator).is_some_and(|step| step.name == "enumerate")
-}
-
-fn is_bounded(iterator: &Expr) -> bool {
-    let Some(Adaptor { name, inner, argument }) = adaptor(iterator) else {
-        return matches!(stripped(iterator), Expr::Range(range) if range.end.is_some());
-    };
-    match (name.as_str(), argument) {
-        _ if is_source(iterator) => true,
-        ("into_iter" | "enumerate" | "rev" | "skip" | "take" | "step_by", _) => is_bounded(inner),
-        ("zip", Some(other)) => is_source(inner) || is_source(other) || (is_bounded(inner) && is_bounded(other)),
-        _ => false,
     }
 }

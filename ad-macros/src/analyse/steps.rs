@@ -8,6 +8,9 @@ use crate::ir::{Block, Kind, Level, Place, Program, Register, Slot, Statement, w
 use crate::transform::is_scalar;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// About how many steps a run may have, since each nests a scope. A prime, so that no pattern of registers misses it.
+const LONG_RUN: usize = 251;
+
 #[derive(Default)]
 pub struct Steps {
     followed: Vec<bool>,
@@ -95,6 +98,7 @@ impl Steps {
             Kind::Call(_) => Role::Announced,
             Kind::Observe(_) => Role::Last,
             Kind::Apply(apply) if apply.operation.name == CAST => Role::Last,
+            Kind::Apply(apply) if apply.value.register().is_some_and(|kept| (kept.0 + 1) % LONG_RUN == 0) => Role::Last,
             _ if is_scalar(statement, program) => Role::Member,
             _ => Role::Outside,
         }

@@ -4,8 +4,9 @@
 //! variable is reversed out of existence. `__resume` is the exit that the forward sweep left by,
 //! until the sweep gets back to it, and otherwise `usize::MAX`.
 
-use super::sweep::{Sweep, count, located, number, register};
+use super::sweep::{Sweep, count, gatherer, located, number, register};
 use crate::analyse::Need;
+use crate::analyse::derived::Formula;
 use crate::ir::{Apply, Argument, Block, Branch, Call, Kind, Level, Order, Place, Register, Source, Statement};
 use crate::transform::pulls::{self, Part};
 use proc_macro2::{Span, TokenStream};
@@ -24,6 +25,18 @@ pub fn rule_arguments(apply: &Apply, by: usize) -> (Vec<TokenStream>, TokenStrea
         operands.map(|(at, operand)| read(apply.operation.reads_operand(by, at), &operand.value)).collect(),
         read(apply.operation.reads_result(by), &apply.value),
     )
+}
+
+fn formula(value: &Formula) -> TokenStream {
+    let (operator, [left, right]) = match value {
+        Formula::Number(value) => return number(value),
+        Formula::Binary(operator, operands) => (*operator, operands.each_ref().map(formula)),
+    };
+    match operator {
+        "+" => quote!(__ad::plus(#left, #right)),
+        "-" => quote!(__ad::minus(#left, #right)),
+        _ => quote!(__ad::scaled(#left, #right)),
+    }
 }
 
 /// How the forward sweep has left a block for the backward one.
@@ -69,6 +82,10 @@ impl<'p> Sweep<'p> {
             }
             Kind::Assign { to, from: Some(from) } => self.copy(quote!(absorb), to, from, span),
             Kind::Fill { to, from } => self.copy(quote!(absorb_each), to, from, span),
+            Kind::Swap(a, b) if a.root != b.root && [a, b].iter().all(|it| self.is_own_variable(it)) => {
+                let (a, b) = (place(a), place(b));
+                quote_spanned!(span=> ::core::mem::swap(#a, #b);)
+            }
             Kind::Swap(a, b) => {
                 let (a, b) = (place(a), place(b));
                 quote_spanned!(span=> {
@@ -104,14 +121,16 @@ impl<'p> Sweep<'p> {
                     let fused = self.fusion.of(statement).map(|fused| self.after_fused(statement, fused));
                     fused.or_else(|| self.fusion.checkpoints(statement).map(|it| self.after_checkpoints(statement, it)))
                 };
-                match ((left != Left::OnStack).then(fused).flatten(), left) {
+                let reversal = match ((left != Left::OnStack).then(fused).flatten(), left) {
                     (Some(fused), Left::InFusedLoop) => fused,
                     (Some(fused), _) => {
                         let (fuses, stored) = (super::fused::fuses(), self.stored_loop(*count, body));
                         quote!(if #fuses { #fused } else { #stored })
                     }
                     (None, _) => self.stored_loop(*count, body),
-                }
+                };
+                let handed = self.hand_over(*count);
+                quote!(#reversal #handed)
             }
             Kind::Exit(_) => quote!(__resume = __ad::usize::MAX;),
             Kind::Run(_)
@@ -121,6 +140,10 @@ impl<'p> Sweep<'p> {
             | Kind::Follow { .. }
             | Kind::Observe(_) => TokenStream::new(),
         }
+    }
+
+    fn is_own_variable(&self, place: &Place) -> bool {
+        place.steps.is_empty() && place.choice.is_none() && !self.lent.contains(&place.root)
     }
 
     fn copy(&self, function: TokenStream, to: &Place, from: &Source, span: Span) -> TokenStream {
@@ -149,15 +172,29 @@ impl<'p> Sweep<'p> {
         at_level(apply.level, quote_spanned!(span=> { let __adjoint = __ad::take_share(#result); #charge #(#shares)* }))
     }
 
+    /// Adds what the loop has gathered to the adjoints. An item that got nothing may not exist.
+    pub fn hand_over(&self, counter: Register) -> TokenStream {
+        let items = self.gathered.of_loops.get(&counter).cloned().unwrap_or_default().map(|item| {
+            let (name, target) = (gatherer(item), self.place(self.gathered.items[item], Span::call_site()));
+            quote!(if __ad::to_f64(#name) != 0.0 { __ad::add_copy(#target, __ad::take_share(&mut #name)); })
+        });
+        items.collect()
+    }
+
     pub fn stored_loop(&self, counter: Register, body: &'p Block) -> TokenStream {
         let strides = self.steady.get(&counter).into_iter().flat_map(|steady| &steady.strides);
         let steps = strides.filter(|(_, by)| **by != 0).map(|(kept, by)| {
             let name = register(*kept);
             quote!(__ad::Stride::step_back(&mut #name, #by);)
         });
+        let derived = self.derived.get(&counter).into_iter().flatten().map(|(derived, value)| {
+            let (name, value) = (register(*derived), formula(value));
+            let level = if self.plan.need(*derived) == Need::Always { Level::Active } else { Level::Rounded };
+            at_level(level, quote!(#name = #value;))
+        });
         let (counter, pop, body) =
             (register(counter), self.pop(&self.frame(body, true)), self.backward(body, Left::OnStack));
-        quote!(for _ in 0..#counter { #pop #body #(#steps)* })
+        quote!(for _ in 0..#counter { #pop #(#derived)* #body #(#steps)* })
     }
 
     fn call(&self, call: &Call, span: Span) -> TokenStream {

@@ -2,6 +2,7 @@
 //! because the wrappers stand beside `f`, and are written before rustc has answered any question.
 
 use super::callee::{MethodHead, argument_names};
+use super::fused::Storage;
 use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments, quiet};
 use super::{driven, placed};
@@ -291,7 +292,11 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
     } else {
         quote!(__ad::real_of(1.0))
     };
-    let words = if entry.stores { stack_words(function, quote!(__ad::GRADIENT_WORDS)) } else { quote!(0) };
+    let words = match entry.storage {
+        Storage::None => quote!(0),
+        Storage::Bounded => stack_words(function, quote!(__ad::GRADIENT_WORDS)),
+        Storage::Growing => stack_words(function, quote!(__ad::LOOP_WORDS)),
+    };
     let sweep = entry.call(function, true, true);
     quote! {
         #(#checks)*

@@ -1,14 +1,16 @@
 //! The forward sweep: the user's computation, and the saving of what the backward sweep reads.
 
-use super::fused::{fuses, replay_label};
+use super::fused::{Storage, fuses, replay_label};
+use super::long::{is_long, shallow_definitions};
 use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
 use crate::analyse::Need;
 use crate::analyse::steps::Role;
-use crate::fuse::Way;
+use crate::fuse::{Memo, Way};
 use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
 use crate::transform::{Position, Tangents, is_scalar};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
+use std::collections::HashMap;
 
 /// What stands around a statement, from the outside in.
 enum Around<'p> {
@@ -43,6 +45,11 @@ impl<'s, 'p> Forward<'s, 'p> {
             return block.iter().map(|statement| self.statement(statement)).collect();
         };
         let (mut code, mut run) = (TokenStream::new(), Vec::new());
+        let mut shallow = if is_long(self.program) && self.sweep.fusion.memos.is_empty() {
+            shallow_definitions(block)
+        } else {
+            HashMap::new()
+        };
         for statement in block {
             let role = self.sweep.plan.steps.role(statement, self.program);
             run.extend(matches!(role, Role::Member | Role::Last | Role::Announced).then_some(statement));
@@ -50,7 +57,7 @@ impl<'s, 'p> Forward<'s, 'p> {
                 code.extend(self.sweep.run(&std::mem::take(&mut run), self.program));
             }
             code.extend(self.stretch(Position::Before(statement)));
-            let own = self.statement(statement);
+            let own = shallow.remove(&std::ptr::from_ref(statement)).unwrap_or_else(|| self.statement(statement));
             code.extend(match tangents.narrow_loop(statement) {
                 Some(narrow) => self.sweep.narrowed(narrow, &own),
                 None => own,
@@ -87,7 +94,7 @@ impl<'s, 'p> Forward<'s, 'p> {
     fn statement(&mut self, statement: &'p Statement) -> TokenStream {
         let (span, plan) = (located(statement.span), self.sweep.plan);
         match &statement.kind {
-            Kind::Run(code) => code.clone(),
+            Kind::Run(code) => self.memorised(statement).unwrap_or_else(|| code.clone()),
             Kind::Call(call) => {
                 let site = if self.tangents.is_some() { Sweep::site } else { Sweep::site_again };
                 let (site, forward) = (site(self.sweep, call, span), &call.forward);
@@ -161,7 +168,13 @@ impl<'s, 'p> Forward<'s, 'p> {
             return quote!(#before #code);
         };
         let course = if matches!(fused.way, Way::Replayed(_)) { Course::Waits } else { Course::Reverses };
-        let (before, code) = (self.either(self.sweep.before_fused(fused), quote!()), self.repeat(statement, course));
+        let mut before = self.either(self.sweep.before_fused(fused), quote!());
+        let mut opening = TokenStream::new();
+        if course == Course::Reverses && self.sweep.storage_of(statement.blocks()[0]) != Storage::None {
+            before.extend(quote!(let __depth = __ad::Mode::depth(__mode);));
+            opening = self.either(quote!(__ad::Mode::restate_depth(__mode, __depth);), quote!());
+        }
+        let code = self.repeat_with(statement, course, |head| head, opening);
         quote!(#before #code)
     }
 
@@ -228,13 +241,30 @@ impl<'s, 'p> Forward<'s, 'p> {
         quote!(#code break #name;)
     }
 
+    /// Whether the innermost loop, which runs twice, is in its second run. `None` if another pair of runs is to come.
+    fn is_second_run(&self) -> Option<bool> {
+        let mut courses = self.loops().map(|(_, course)| course);
+        let is_second_run = courses.next()? == Course::Reverses;
+        courses.all(|outer| outer != Course::Waits).then_some(is_second_run)
+    }
+
     /// A step of a product or an extreme is noted in its loop's first run, and gets its slope in the second.
     fn factor(&self, statement: &Statement) -> Option<TokenStream> {
         let share = self.sweep.fusion.shares.get(&std::ptr::from_ref(statement))?;
-        let mut courses = self.loops().map(|(_, course)| course);
-        let is_second_run = courses.next()? == Course::Reverses;
-        let is_due = courses.all(|outer| outer != Course::Waits);
-        is_due.then(|| self.either(self.sweep.factor(share, is_second_run), quote!()))
+        Some(self.either(self.sweep.factor(share, self.is_second_run()?), quote!()))
+    }
+
+    /// A costly operation, whose first results wait for its loop's second run.
+    fn memorised(&self, statement: &Statement) -> Option<TokenStream> {
+        let Memo { results, count, name, value } = self.sweep.fusion.memos.get(&std::ptr::from_ref(statement))?;
+        let (results, count) = (register(*results), register(*count));
+        if self.is_second_run()? {
+            return Some(
+                quote!(let #name = if !__ad::Memo::holds(#count) { #value } else { __ad::Memo::get(&#results, #count) };),
+            );
+        }
+        let note = self.either(quote!(__ad::Memo::set(&mut #results, #count, #name);), quote!());
+        Some(quote!(let #name = #value; #note))
     }
 
     fn point(&self, slot: Slot, target: &Place) -> TokenStream {

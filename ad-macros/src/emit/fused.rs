@@ -5,9 +5,19 @@ use super::forward::Forward;
 use super::sweep::{Sweep, adjoint, count, number, register};
 use crate::analyse::reading::Var;
 use crate::fuse::{Ending, Fused, Piece, Replay, Share, Term, Value, Way};
-use crate::ir::{Kind, Place, Register, Slot, Statement, walk};
+use crate::ir::{Block, Kind, Place, Register, Slot, Statement};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
+
+/// What a gradient puts on the stack, as far as the function itself shows.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Storage {
+    None,
+    /// The values of calls, or those of one term of a sum.
+    Bounded,
+    /// Those of each iteration of a loop.
+    Growing,
+}
 
 /// Whether this instance of the kernel fuses its loops.
 pub fn fuses() -> TokenStream {
@@ -39,17 +49,22 @@ impl<'p> Sweep<'p> {
         quote!(if let __ad::Some((#(&mut ref mut #names,)*)) = __adjoints { #code })
     }
 
-    /// Whether anything goes on the stack even when the kernel fuses.
-    pub fn stores(&self) -> bool {
-        let mut stores = false;
-        walk(&self.program.body, &mut |statement| {
-            stores |= match statement.kind {
-                Kind::Loop { .. } => self.plan.is_reversed(statement) && self.fusion.of(statement).is_none(),
-                Kind::Call(_) | Kind::Permute(..) => true,
-                _ => false,
+    pub fn storage(&self) -> Storage {
+        self.storage_of(&self.program.body)
+    }
+
+    pub fn storage_of(&self, block: &Block) -> Storage {
+        let of = |statement: &Statement| {
+            let inner =
+                || statement.blocks().into_iter().map(|inner| self.storage_of(inner)).max().unwrap_or(Storage::None);
+            match statement.kind {
+                Kind::Loop { .. } if self.fusion.of(statement).is_some() => inner().min(Storage::Bounded),
+                Kind::Loop { .. } if self.plan.is_reversed(statement) => Storage::Growing,
+                Kind::Call(_) | Kind::Permute(..) => Storage::Bounded,
+                _ => inner(),
             }
-        });
-        stores
+        };
+        block.iter().map(of).max().unwrap_or(Storage::None)
     }
 
     fn remember(&self, var: Var, memento: Register) -> TokenStream {
@@ -153,7 +168,10 @@ impl<'p> Sweep<'p> {
                 let (weight, containers) = (adjoint(*accumulator), containers.iter().map(|slot| self.whole(*slot)));
                 let (floats, held): (Vec<TokenStream>, Vec<_>) =
                     floats.iter().map(|(slot, held)| (self.whole(*slot), register(*held))).unzip();
+                let handed =
+                    if let Kind::Loop { count, .. } = statement.kind { self.hand_over(count) } else { quote!() };
                 quote! {
+                    #handed
                     #(__ad::weigh(&mut #held, __ad::to_f64(#weight)); __ad::add(#floats, #held);)*
                     #(__ad::scale(#containers, #weight);)*
                 }

@@ -2,17 +2,20 @@
 
 use super::backward::Left;
 use super::forward::Forward;
+use super::fused::Storage;
+use super::long::{GROUP, is_long};
 use super::mirror::{Mirror, generic_arguments, quiet, unbounded_parameters};
-use super::sweep::{Sweep, adjoint, pairs, pointer, register, shadow};
+use super::sweep::{Sweep, adjoint, gatherer, pairs, pointer, register, shadow};
 use super::tangent::list;
 use super::{callee, companions};
+use crate::analyse::types::{Typed, float_types};
 use crate::analyse::{Need, parameter_bit};
 use crate::compile::Kernel;
 use crate::ir::{Kind, Level, Program, Register, Slot, walk};
 use crate::syntax::function::Function;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use syn::Error;
 
 /// The anonymous scope that holds the hidden type, and then `contents`.
@@ -42,8 +45,7 @@ pub struct Entry {
     pub lent: Vec<usize>,
     /// The parameters whose incoming values it differentiates.
     pub inputs: Vec<usize>,
-    /// Whether a gradient may put anything on the stack.
-    pub stores: bool,
+    pub storage: Storage,
     /// Whether it is so small that a caller's loop must see all of it.
     pub is_small: bool,
 }
@@ -84,7 +86,8 @@ pub fn stubs(function: &Function, error: Error) -> TokenStream {
         parameter.active || floats.holds_floats(floats.referent(&parameter.ty))
     };
     let lent: Vec<usize> = (0..function.parameters.len()).filter(has_floats).collect();
-    let entry = Entry { name: format_ident!("own"), inputs: lent.clone(), lent, stores: false, is_small: false };
+    let entry =
+        Entry { name: format_ident!("own"), inputs: lent.clone(), lent, storage: Storage::None, is_small: false };
     let (signature, entry_points) = (signature(&mirror, &entry), entry_points(function, &entry, &entry));
     quote!(#error impl __Kernels { #signature { ::core::unreachable!() } } #entry_points)
 }
@@ -129,6 +132,30 @@ pub fn signature(mirror: &Mirror, entry: &Entry) -> TokenStream {
     }
 }
 
+/// Declares the registers and the adjoints.
+fn variables(function: &Function, sweep @ Sweep { program, plan, .. }: &Sweep) -> TokenStream {
+    let types = if is_long(program) { float_types(function, program) } else { HashMap::new() };
+    let typed = |typed: Typed| types.get(&typed).map(|ty| quote!(::<#ty>));
+    let is_used = |kept: &Register| plan.need(*kept) != Need::Never || plan.steps.registers.contains(kept);
+    let registers = (0..program.registers).map(Register).filter(is_used).map(|kept| {
+        let ty = typed(Typed::Register(kept));
+        (register(kept), quote!(__ad::unset #ty()))
+    });
+    let own = plan.adjoints.iter().filter(|slot| sweep.has_adjoint(**slot) && !sweep.lent.contains(slot));
+    let adjoints = own.map(|&slot| match program.floats[slot.0] && program.levels[slot.0] == Level::Active {
+        true => {
+            let ty = typed(Typed::Slot(slot));
+            (adjoint(slot), quote!(__ad::nothing #ty()))
+        }
+        false => (adjoint(slot), quote!(__ad::unfilled())),
+    });
+    let gatherers = (0..sweep.gathered.items.len()).map(|item| (gatherer(item), quote!(__ad::nothing())));
+    let (names, values): (Vec<Ident>, Vec<TokenStream>) = registers.chain(adjoints).chain(gatherers).unzip();
+    let group = if is_long(program) { GROUP } else { 1 };
+    let groups = names.chunks(group).zip(values.chunks(group));
+    groups.map(|(names, values)| quote!(let (#(mut #names),*) = (#(#values),*);)).collect()
+}
+
 fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, name: &str) -> (Entry, TokenStream) {
     let positions = |keep: &dyn Fn(&crate::ir::Parameter) -> bool| -> Vec<usize> {
         (0..program.parameters.len()).filter(|&at| keep(&program.parameters[at])).collect()
@@ -144,18 +171,9 @@ fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, na
     let reading = crate::analyse::reading::read(function, program);
     let sweep = Sweep::new(kernel, &reading, lent_slots.clone(), optional, name == "own" && has_gradient);
     let entry =
-        Entry { name: format_ident!("{name}"), lent, inputs, stores: sweep.stores(), is_small: is_small(program) };
+        Entry { name: format_ident!("{name}"), lent, inputs, storage: sweep.storage(), is_small: is_small(program) };
 
-    let registers = (0..program.registers)
-        .map(Register)
-        .filter(|kept| plan.need(*kept) != Need::Never || plan.steps.registers.contains(kept))
-        .map(register);
-    let own: Vec<Slot> =
-        plan.adjoints.iter().copied().filter(|slot| sweep.has_adjoint(*slot) && !lent_slots.contains(slot)).collect();
-    let adjoints = own.iter().map(|&slot| {
-        let (name, is_computed) = (adjoint(slot), program.floats[slot.0] && program.levels[slot.0] == Level::Active);
-        if is_computed { quote!(let mut #name = __ad::nothing();) } else { quote!(let mut #name = __ad::zeroed();) }
-    });
+    let variables = variables(function, &sweep);
     let mut pointers: BTreeSet<Slot> = BTreeSet::new();
     walk(&program.body, &mut |statement| match &statement.kind {
         Kind::Point { pointer, .. } if plan.steps.follows(*pointer) => drop(pointers.insert(*pointer)),
@@ -179,8 +197,7 @@ fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, na
     let [mementos, beginning, ending] = sweep.around_fused_function();
     let code = quote! {
         #signature {
-            #(let mut #registers = __ad::unset();)*
-            #(#adjoints)*
+            #variables
             #mementos
             #(#pointers)*
             let mut __value = __ad::None;

@@ -9,6 +9,7 @@ mod flat;
 mod forward;
 mod fused;
 mod kernel;
+mod long;
 mod mirror;
 mod own_rule;
 mod placed;

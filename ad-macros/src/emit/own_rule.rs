@@ -161,7 +161,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
         name: format_ident!("own"),
         lent: active.clone(),
         inputs: active.clone(),
-        stores: true,
+        storage: super::fused::Storage::Bounded,
         is_small: false,
     };
     let (plain, signature, entry_points) =

@@ -1,7 +1,7 @@
 //! The backward sweep of one group of steps on single floats.
 
 use super::backward::{at_level, rule_arguments};
-use super::sweep::{Sweep, adjoint, located, number, register};
+use super::sweep::{Sweep, adjoint, gatherer, located, number, register};
 use crate::ir::operations::{POWI, Partial};
 use crate::ir::{Apply, Kind, Level, Number, Place, Source, Statement};
 use crate::transform::{Address, Overlap, is_float};
@@ -199,6 +199,8 @@ impl<'p> Pull<'_, 'p> {
             }
             let is_alone = addresses.iter().all(|other| !matches!(other.overlap(address), Overlap::Possible));
             let is_zero = self.taken.contains(address) && is_alone && !has_pointer;
+            let gatherer = self.sweep.gathered.of_places.get(&std::ptr::from_ref(place)).copied().map(gatherer);
+            let is_copied = is_copied && gatherer.is_none();
             let function = match (is_copied, is_zero, is_negative) {
                 (true, ..) => quote!(add_copy),
                 (false, true, _) => quote!(put),
@@ -209,11 +211,18 @@ impl<'p> Pull<'_, 'p> {
                 name = self.define(quote_spanned!(span=> __ad::negated(#name)), span);
             }
             shares.push(std::mem::replace(&mut name, self.name(span)));
-            let target = self.sweep.place(place, span);
+            let target = gatherer.map_or_else(|| self.sweep.place(place, span), |gatherer| quote!(&mut #gatherer));
             payments.extend(at_level(level, quote_spanned!(span=> __ad::#function(#target, #name);)));
             names.push(name);
         }
         let (takes, lines, is_short) = (self.takes, self.lines, self.products <= FEW_PRODUCTS);
+        if super::long::is_very_long(self.sweep.program) {
+            return quote!({
+                #takes
+                let (#(#names,)*) = { let __pass = &mut __ad::careful(__mode); #lines (#(#shares,)*) };
+                #payments
+            });
+        }
         quote!({
             #takes
             let (#(#names,)*) = __ad::settle(

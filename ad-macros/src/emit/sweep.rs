@@ -3,6 +3,8 @@
 //! Registers and adjoints are variables at the top of the kernel. A block that can run more than once
 //! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
 
+use crate::analyse::derived::{self, Formula};
+use crate::analyse::gathered::{self, Gathered};
 use crate::analyse::reading::Reading;
 use crate::analyse::steady::{self, Steady};
 use crate::analyse::{Need, Plan};
@@ -22,8 +24,10 @@ pub struct Sweep<'p> {
     pub fusion: Fusion<'p>,
     /// By the register of each loop's count.
     pub steady: HashMap<Register, Steady>,
-    /// The registers that are saved once for their loop, and not in each iteration.
-    hoisted: BTreeSet<Register>,
+    pub derived: HashMap<Register, Vec<(Register, Formula)>>,
+    pub gathered: Gathered<'p>,
+    /// The registers that an iteration does not save: their loop does so once, or they are derived.
+    unsaved: BTreeSet<Register>,
     /// The floats whose adjoints exist only inside one pull.
     pub fleeting: BTreeSet<Slot>,
     /// The slots whose adjoints give their types to variables or to shadows.
@@ -56,6 +60,10 @@ pub fn register(register: Register) -> Ident {
 
 pub fn adjoint(slot: Slot) -> Ident {
     local("d", slot.0)
+}
+
+pub fn gatherer(item: usize) -> Ident {
+    local("g", item)
 }
 
 pub fn shadow(slot: Slot) -> Ident {
@@ -128,7 +136,11 @@ impl<'p> Sweep<'p> {
         });
         let fusion = if may_fuse { fuse::plan(program, plan, reading, &lent) } else { Fusion::default() };
         let steady = if reading.is_blind() { HashMap::new() } else { steady::find(&program.body, plan, reading) };
-        let hoisted = steady.values().flat_map(|steady| steady.strides.keys()).copied().collect();
+        let derived = derived::find(&program.body, plan, reading, &steady);
+        let gathered = gathered::find(program, plan, &steady);
+        let steady_registers = steady.values().flat_map(|steady| steady.strides.keys());
+        let unsaved =
+            steady_registers.chain(derived.values().flatten().map(|(register, _)| register)).copied().collect();
         let (fleeting, shadowed) = (pulls::fleeting(program, plan, &lent), RefCell::default());
         Self {
             program,
@@ -136,7 +148,9 @@ impl<'p> Sweep<'p> {
             reading,
             fusion,
             steady,
-            hoisted,
+            derived,
+            gathered,
+            unsaved,
             fleeting,
             typed,
             tangents,
@@ -176,7 +190,7 @@ impl<'p> Sweep<'p> {
         let mut registers = Vec::new();
         for statement in block {
             match &statement.kind {
-                Kind::Keep { register, .. } if self.hoisted.contains(register) => {}
+                Kind::Keep { register, .. } if self.unsaved.contains(register) => {}
                 Kind::Keep { register, .. } | Kind::Follow { register, .. } => registers.push(*register),
                 Kind::Loop { count, .. } => {
                     registers.extend(self.steady.get(count).into_iter().flat_map(|it| it.strides.keys()).chain([count]))

@@ -3,11 +3,13 @@
 //! This applies when one call runs both sweeps, as for a gradient. Every loop keeps its stored form too.
 
 mod checkpoint;
+mod memo;
 mod rebuild;
 mod seed;
 mod sums;
 
 pub use checkpoint::Checkpoints;
+pub use memo::Memo;
 pub use rebuild::Piece;
 pub use seed::{Term, Value};
 pub use sums::Factor;
@@ -32,6 +34,7 @@ pub struct Fusion<'p> {
     /// The function's own.
     pub ending: Ending,
     pub shares: HashMap<*const Statement, Share<'p>>,
+    pub memos: HashMap<*const Statement, Memo>,
     /// The parameters that a loop needs to run again.
     pub parameters: BTreeMap<Var, Register>,
     /// The registers that this plan adds to the program's. They never go on the stack.
@@ -380,6 +383,12 @@ impl<'p> Planner<'_, 'p> {
             });
             let slope = fusion.register();
             fusion.shares.insert(factor.statement, Share { factor, slope, state });
+        }
+        if let (Kind::Loop { count, body, .. }, true) = (&sum.kind, region.is_loop) {
+            for (statement, name, value) in memo::find(body) {
+                let results = fusion.memento();
+                fusion.memos.insert(statement, Memo { results, count: *count, name, value });
+            }
         }
         Some(Way::Replayed(Replay { blocks, numbers, reductions }))
     }

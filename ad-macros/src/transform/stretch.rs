@@ -14,6 +14,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Each read is compared with the waiting writes to its variable, so those are kept few.
 const MOST_WAITING_WRITES: usize = 256;
+/// Each product is a `let` in one scope, and a debug build cannot nest thousands of those.
+const MOST_OPERATIONS: usize = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
@@ -154,6 +156,7 @@ impl<'p> Gatherer<'p, '_> {
             waiting(place).iter().any(|(written, ..)| matches!(written.overlap(&address), Overlap::Possible))
         };
         if is_indirect
+            || self.open.operations.len() >= MOST_OPERATIONS
             || read.iter().any(|place| is_unsure(place))
             || written.iter().any(|place| waiting(place).len() >= MOST_WAITING_WRITES)
         {
