@@ -65,6 +65,7 @@ impl Interval {
     pub(crate) const ZERO: Self = Self { lo: 0.0, hi: 0.0 };
     pub(crate) const ONE: Self = Self { lo: 1.0, hi: 1.0 };
     pub(crate) const UNIT: Self = Self { lo: -1.0, hi: 1.0 };
+    pub(crate) const BEYOND_FLOATS: Self = Self { lo: f64::MAX, hi: f64::INFINITY };
     pub(crate) const NON_NEGATIVE: Self = Self { lo: 0.0, hi: f64::INFINITY };
 
     /// The numbers from `lo` to `hi`.

@@ -4,6 +4,9 @@ use super::Interval;
 use super::rounding::{product_error, sum_error};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+/// Of the exponential series. The next is below 2⁻¹¹⁰ for an argument of 1/64.
+const TERMS: u8 = 13;
+
 /// A number in `head + tail`. The head is finite.
 #[derive(Clone, Copy, Debug)]
 pub struct Precise {
@@ -35,6 +38,45 @@ impl Precise {
             (square, rest) = (square * square, rest / 2);
         }
         if exponent < 0 { Self::exact(1.0) / result } else { result }
+    }
+
+    /// `None` near the ends of the floats' range.
+    pub fn exp(self) -> Option<Self> {
+        let (small, halvings) = self.reduced(600.0)?;
+        let series = (1..=TERMS).rev().fold(Self::tail_of_series(), |rest, k| {
+            Self::exact(1.0) + small * rest / Self::exact(k.into())
+        });
+        Some((0..halvings).fold(series, |power, _| power * power))
+    }
+
+    /// `None` unless the number is positive, and far from the ends of the floats' range.
+    pub fn ln(self) -> Option<Self> {
+        let guess = Some(self.head.ln()).filter(|guess| guess.is_finite() && self.enclosure().lo() > 0.0)?;
+        let ratio = self * Self::exact(-guess).exp()?;
+        Some(Self { head: guess, tail: (ratio - Self::exact(1.0)).enclosure().ln_1p() })
+    }
+
+    /// `None` for a large angle.
+    pub fn sin_cos(self) -> Option<(Self, Self)> {
+        let (small, halvings) = self.reduced(1e4)?;
+        // The series of exp(i·x), with the imaginary part first.
+        let series = (1..=TERMS).rev().fold((Self::tail_of_series(), Self::tail_of_series()), |(sin, cos), k| {
+            let factor = small / Self::exact(k.into());
+            (factor * cos, Self::exact(1.0) - factor * sin)
+        });
+        Some((0..halvings).fold(series, |(sin, cos), _| (Self::exact(2.0) * sin * cos, cos * cos - sin * sin)))
+    }
+
+    /// The number halved until it is at most 1/64, and how often that was.
+    fn reduced(self, limit: f64) -> Option<(Self, u32)> {
+        let size = Some(self.enclosure().magnitude()).filter(|&size| size <= limit)?;
+        let halvings = (0..32).find(|&count| size <= f64::from(1_u32 << count) / 64.0)?;
+        Some((self * Self::exact(1.0 / f64::from(1_u32 << halvings)), halvings))
+    }
+
+    /// Holds both parts of 1 + z/(n + 1) + z²/((n + 1)(n + 2)) + …, for |z| ≤ 1/2.
+    fn tail_of_series() -> Self {
+        Self { head: 0.0, tail: Interval::between(-2.0, 2.0) }
     }
 
     fn exact(head: f64) -> Self {

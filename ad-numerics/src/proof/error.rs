@@ -58,6 +58,9 @@ pub enum ProofError {
     /// The function panicked at a point that was tried.
     #[error("the function panics in the region, or next to it")]
     Panics,
+    /// Two runs at one point differed, as they do if the function counts its calls or draws random numbers.
+    #[error("the function does not compute the same in every run")]
+    NotRepeatable,
     /// The number of outputs is not the same everywhere.
     #[error("the function has {0} outputs in one part of the region, and {1} in another")]
     OutputsVary(usize, usize),

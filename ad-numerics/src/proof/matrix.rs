@@ -58,16 +58,23 @@ impl IntervalMatrix {
         inverse.is_finite().then_some(inverse)
     }
 
-    /// E − `self`·`matrix`, where E is the identity. The zeros of `matrix` cost nothing.
-    pub fn defect_as_inverse_of(&self, matrix: &Self) -> Self {
+    /// Of two square matrices. The zeros of `matrix` cost nothing.
+    pub fn product(&self, matrix: &Self) -> Self {
         let size = self.rows;
-        let mut defect = Self::zeros(size, size);
+        let mut product = Self::zeros(size, size);
         for (position, &entry) in matrix.entries.iter().enumerate().filter(|(_, entry)| !entry.is_zero()) {
             let (inner, column) = (position / size, position % size);
             for row in 0..size {
-                defect.entries[row * size + column] -= self.entries[row * size + inner] * entry;
+                product.entries[row * size + column] += self.entries[row * size + inner] * entry;
             }
         }
+        product
+    }
+
+    /// E − `self`·`matrix`, where E is the identity.
+    pub fn defect_as_inverse_of(&self, matrix: &Self) -> Self {
+        let (size, mut defect) = (self.rows, self.product(matrix));
+        defect.entries.iter_mut().for_each(|entry| *entry = -*entry);
         for row in 0..size {
             defect.entries[row * size + row] += Interval::ONE;
         }

@@ -1,0 +1,308 @@
+//! Each operation of a trace on intervals: its values, where it breaks down, and its slopes.
+
+use crate::Interval;
+use crate::trace::Elementary::{self, *};
+use std::f64::consts::{LN_2, LN_10};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Input(usize),
+    /// The bits of an `f64`.
+    Constant(u64),
+    Integer(i128),
+    Elementary(Elementary),
+    Powi(i32),
+    /// A cast or `constant`, neither of which changes a real number.
+    Copy,
+    /// Something that is no known function of real numbers: an own rule, or `next_up`.
+    Hidden(&'static str),
+}
+
+/// What may be wrong with a value somewhere in a box, from the least to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flaw {
+    /// It is defined and continuous.
+    None,
+    Jump,
+    /// The enclosure holds the real values that there are. An infinity counts as a number beyond the floats.
+    Undefined,
+    Hidden,
+}
+
+const PLUS_INFINITY: Interval = Interval::BEYOND_FLOATS;
+
+impl Operation {
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Input(_) | Self::Constant(_) | Self::Integer(_) | Self::Hidden(_) => 0,
+            Self::Powi(_) | Self::Copy => 1,
+            Self::Elementary(elementary) => elementary.arity(),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Elementary(elementary) => elementary.name(),
+            Self::Powi(_) => "powi",
+            Self::Hidden(name) => name,
+            Self::Input(_) => "an input",
+            Self::Copy => "a cast",
+            Self::Constant(_) | Self::Integer(_) => "a constant",
+        }
+    }
+
+    /// Whether its values are integers.
+    pub fn is_flat(self) -> bool {
+        matches!(self, Self::Elementary(elementary) if elementary.is_flat())
+    }
+
+    /// The values of anything but an input, and the flaw that it adds to those of its operands.
+    #[inline]
+    pub fn enclose(self, [a, b, c]: [Interval; 3]) -> (Interval, Flaw) {
+        match self {
+            Self::Elementary(Add) => (a + b, Flaw::None),
+            Self::Elementary(Sub) => (a - b, Flaw::None),
+            Self::Elementary(Mul) => (a * b, Flaw::None),
+            Self::Elementary(elementary) => enclose_elementary(elementary, [a, b, c]),
+            Self::Powi(exponent) if exponent < 0 => with_pole(a.powi(exponent), a),
+            Self::Powi(exponent) => (a.powi(exponent), Flaw::None),
+            Self::Copy => (a, Flaw::None),
+            Self::Integer(integer) => (Interval::of_integer(integer), Flaw::None),
+            Self::Constant(bits) => match f64::from_bits(bits) {
+                f64::INFINITY => (PLUS_INFINITY, Flaw::Undefined),
+                f64::NEG_INFINITY => (-PLUS_INFINITY, Flaw::Undefined),
+                value => defined_if(!value.is_nan(), Interval::between(value, value)),
+            },
+            Self::Input(_) | Self::Hidden(_) => (Interval::ENTIRE, Flaw::Hidden),
+        }
+    }
+
+    /// The numbers that the code may return where an operand is NaN, as `max` does.
+    pub fn despite_nan(self, [a, b, _]: [Interval; 3]) -> Interval {
+        match self {
+            Self::Elementary(Max | Min) => a.hull(b),
+            Self::Elementary(Copysign) => a.hull(-a),
+            Self::Elementary(Powf) if a.contains(1.0) || b.contains(0.0) => Interval::ONE,
+            Self::Elementary(Hypot) if a.hull(b).magnitude() == f64::INFINITY => PLUS_INFINITY,
+            Self::Powi(0) => Interval::ONE,
+            _ => Interval::EMPTY,
+        }
+    }
+
+    /// For any two choices of operands, the results differ by Σ slope × the operands' difference, for some slopes
+    /// in these intervals. So a kink has both its slopes. It takes an operation without a flaw, whose values are `y`.
+    #[inline]
+    pub fn slopes(self, [a, b, c]: [Interval; 3], y: Interval) -> [Interval; 3] {
+        let (zero, one) = (Interval::ZERO, Interval::ONE);
+        let slopes = match self {
+            Self::Elementary(Add) => return [one, one, zero],
+            Self::Elementary(Sub) => return [one, -one, zero],
+            Self::Elementary(Mul) => return [b, a, zero],
+            Self::Elementary(MulAdd) => return [b, a, one],
+            Self::Elementary(Clamp) => {
+                let kept = share_of_max(c, a.max(b));
+                [share_of_max(a, b) * kept, share_of_max(b, a) * kept, one - kept]
+            }
+            Self::Elementary(elementary) if elementary.arity() == 2 => {
+                let [by_a, by_b] = binary_slopes(elementary, a, b, y);
+                [by_a, by_b, zero]
+            }
+            Self::Elementary(elementary) => [unary_slope(elementary, a, y), zero, zero],
+            Self::Powi(exponent) => [integer_power_slope(a, exponent.into()), zero, zero],
+            Self::Copy => [one, zero, zero],
+            Self::Input(_) | Self::Constant(_) | Self::Integer(_) | Self::Hidden(_) => [zero; 3],
+        };
+        // A formula has no value at a lone point of infinite slope.
+        slopes.map(|slope| if slope.is_empty() { Interval::ENTIRE } else { slope })
+    }
+}
+
+fn defined_if(is_defined: bool, value: Interval) -> (Interval, Flaw) {
+    (value, if is_defined { Flaw::None } else { Flaw::Undefined })
+}
+
+fn continuous_if(is_continuous: bool, value: Interval) -> (Interval, Flaw) {
+    (value, if is_continuous { Flaw::None } else { Flaw::Jump })
+}
+
+fn with_pole(value: Interval, divisor: Interval) -> (Interval, Flaw) {
+    defined_if(!divisor.contains(0.0), if divisor.is_zero() { Interval::ENTIRE } else { value })
+}
+
+/// For a function that falls to −∞ where its argument comes down to `edge`.
+fn above(edge: f64, x: Interval, value: Interval) -> (Interval, Flaw) {
+    defined_if(x.lo() > edge, if x.hi() == edge { -PLUS_INFINITY } else { value })
+}
+
+/// For a function that is continuous while the integer `quotient` stays the same.
+fn by_quotient(value: Interval, quotient: Interval, divisor: Interval) -> (Interval, Flaw) {
+    if divisor.contains(0.0) { with_pole(value, divisor) } else { continuous_if(quotient.is_point(), value) }
+}
+
+fn enclose_elementary(elementary: Elementary, [a, b, c]: [Interval; 3]) -> (Interval, Flaw) {
+    let total = |value: Interval| (value, Flaw::None);
+    let staircase = |value: Interval| continuous_if(value.is_point(), value);
+    match elementary {
+        Add => total(a + b),
+        Sub => total(a - b),
+        Mul => total(a * b),
+        Neg => total(-a),
+        MulAdd => total(a.mul_add(b, c)),
+        Midpoint => total(a.midpoint(b)),
+        ToDegrees => total(a.to_degrees()),
+        ToRadians => total(a.to_radians()),
+        Abs => total(a.abs()),
+        Max => total(a.max(b)),
+        Min => total(a.min(b)),
+        AbsSub => total((a - b).max(0.0)),
+        Cbrt => total(a.cbrt()),
+        Hypot => total(a.hypot(b)),
+        Exp => total(a.exp()),
+        Exp2 => total(a.exp2()),
+        ExpM1 => total(a.exp_m1()),
+        Sin => total(a.sin()),
+        Cos => total(a.cos()),
+        Atan => total(a.atan()),
+        Sinh => total(a.sinh()),
+        Cosh => total(a.cosh()),
+        Tanh => total(a.tanh()),
+        Asinh => total(a.asinh()),
+
+        Div => with_pole(a / b, b),
+        Recip => with_pole(a.recip(), a),
+        Clamp => defined_if(b.hi() <= c.lo(), a.clamp(b, c)),
+        Sqrt => defined_if(a.lo() >= 0.0, a.sqrt()),
+        Powf => power(a, b),
+        Ln => above(0.0, a, a.ln()),
+        Ln1p => above(-1.0, a, a.ln_1p()),
+        Log2 => above(0.0, a, a.log2()),
+        Log10 => above(0.0, a, a.log10()),
+        Log => {
+            let [(top, top_flaw), (bottom, bottom_flaw)] = [a, b].map(|x| above(0.0, x, x.ln()));
+            let (value, flaw) = with_pole(top / bottom, bottom);
+            (value, flaw.max(top_flaw).max(bottom_flaw))
+        }
+        Tan => {
+            let value = a.tan();
+            defined_if(value.is_finite(), value)
+        }
+        Asin => defined_if(Interval::UNIT.encloses(a), a.asin()),
+        Acos => defined_if(Interval::UNIT.encloses(a), a.acos()),
+        Acosh => defined_if(a.lo() >= 1.0, a.acosh()),
+        Atanh if a.lo() == 1.0 || a.hi() == -1.0 => (Interval::ENTIRE, Flaw::Undefined),
+        Atanh => defined_if(Interval::UNIT.surrounds(a), a.atanh()),
+        // On the cut, the sign of a float's zero picks the side.
+        Atan2 if a.contains(0.0) && b.lo() <= 0.0 => {
+            (Interval::PI.hull(-Interval::PI), if b.contains(0.0) { Flaw::Undefined } else { Flaw::Jump })
+        }
+        Atan2 => total(a.atan2(b)),
+
+        Floor => staircase(a.floor()),
+        Ceil => staircase(a.ceil()),
+        Round => staircase(a.round()),
+        RoundTiesEven => staircase(a.round_ties_even()),
+        Trunc => staircase(a.trunc()),
+        Signum => staircase(a.signum()),
+        Copysign => continuous_if(b.signum().is_point(), a.copysign(b)),
+        Fract => continuous_if(a.trunc().is_point(), a.fract()),
+        Rem => by_quotient(a % b, (a / b).trunc(), b),
+        RemEuclid => by_quotient(a.rem_euclid(b), a.div_euclid(b), b),
+        DivEuclid => by_quotient(a.div_euclid(b), a.div_euclid(b), b),
+        NextUp | NextDown => (Interval::ENTIRE, Flaw::Hidden),
+    }
+}
+
+fn as_integer(x: Interval) -> Option<f64> {
+    (x.is_point() && x.lo() == x.lo().trunc()).then_some(x.lo())
+}
+
+/// As `f64::powf`, which takes a negative base if the exponent is an integer.
+fn power(base: Interval, exponent: Interval) -> (Interval, Flaw) {
+    match as_integer(exponent) {
+        Some(integer) if integer < 0.0 => with_pole(base.pow_integer(integer), base),
+        Some(integer) => (base.pow_integer(integer), Flaw::None),
+        None if base.lo() > 0.0 || (base.lo() == 0.0 && exponent.lo() > 0.0) => (base.powf(exponent), Flaw::None),
+        None => {
+            let has_integer = exponent.lo().ceil() <= exponent.hi();
+            let at_zero = if base.contains(0.0) && exponent.lo() < 0.0 { PLUS_INFINITY } else { Interval::EMPTY };
+            (if has_integer { Interval::ENTIRE } else { base.powf(exponent).hull(at_zero) }, Flaw::Undefined)
+        }
+    }
+}
+
+fn integer_power_slope(x: Interval, exponent: f64) -> Interval {
+    match exponent {
+        0.0 => Interval::ZERO,
+        // One less than this is no float.
+        _ if exponent.abs() >= 1.0 / f64::EPSILON => Interval::ENTIRE,
+        _ => x.pow_integer(exponent - 1.0) * exponent,
+    }
+}
+
+/// The slope of `max(a, b)` by `a`. A tie counts for both sides, since the other may be tied as well.
+fn share_of_max(a: Interval, b: Interval) -> Interval {
+    Interval::between(if a.lo() > b.hi() { 1.0 } else { 0.0 }, if a.hi() < b.lo() { 0.0 } else { 1.0 })
+}
+
+fn abs_slope(x: Interval) -> Interval {
+    if x.lo() >= 0.0 { Interval::ONE } else { Interval::between(-1.0, if x.hi() <= 0.0 { -1.0 } else { 1.0 }) }
+}
+
+fn binary_slopes(elementary: Elementary, a: Interval, b: Interval, y: Interval) -> [Interval; 2] {
+    let (zero, one) = (Interval::ZERO, Interval::ONE);
+    match elementary {
+        Div => [b.recip(), -y / b],
+        Rem => [one, -(a / b).trunc()],
+        RemEuclid => [one, -a.div_euclid(b)],
+        DivEuclid => [zero; 2],
+        Midpoint => [Interval::point(0.5); 2],
+        Copysign => [abs_slope(a) * b.signum(), zero],
+        Max => [share_of_max(a, b), share_of_max(b, a)],
+        Min => [share_of_max(b, a), share_of_max(a, b)],
+        AbsSub => [share_of_max(a, b), -share_of_max(a, b)],
+        Hypot => [a, b].map(|side| (side / y).intersection(Interval::UNIT)),
+        // An exponent that is one number has no differences.
+        Powf => match as_integer(b) {
+            Some(integer) => [integer_power_slope(a, integer), zero],
+            None => [b * a.powf(b - 1.0), if b.is_point() { zero } else { y * a.ln() }],
+        },
+        Log => [(a * b.ln()).recip(), -y / (b * b.ln())],
+        Atan2 => [b, -a].map(|side| side / (a.powi(2) + b.powi(2))),
+        _ => [Interval::ENTIRE; 2],
+    }
+}
+
+fn unary_slope(elementary: Elementary, x: Interval, y: Interval) -> Interval {
+    let one_minus_square = || 1.0 - x.powi(2);
+    match elementary {
+        Neg => -Interval::ONE,
+        Recip => -y.powi(2),
+        ToDegrees => Interval::ONE.to_degrees(),
+        ToRadians => Interval::ONE.to_radians(),
+        Fract => Interval::ONE,
+        Abs => abs_slope(x),
+        Sqrt => 0.5 / y,
+        Cbrt => (3.0 * y.powi(2)).recip(),
+        Exp => y,
+        Exp2 => y * Interval::around(LN_2),
+        ExpM1 => x.exp(),
+        Ln => x.recip(),
+        Ln1p => (1.0 + x).recip(),
+        Log2 => (x * Interval::around(LN_2)).recip(),
+        Log10 => (x * Interval::around(LN_10)).recip(),
+        Sin => x.cos(),
+        Cos => -x.sin(),
+        Tan => 1.0 + y.powi(2),
+        Asin => one_minus_square().sqrt().recip(),
+        Acos => -one_minus_square().sqrt().recip(),
+        Atan => (1.0 + x.powi(2)).recip(),
+        Sinh => x.cosh(),
+        Cosh => x.sinh(),
+        Tanh => x.cosh().recip().powi(2),
+        Asinh => x.hypot(1.0).recip(),
+        Acosh => (x.powi(2) - 1.0).sqrt().recip(),
+        Atanh => one_minus_square().recip(),
+        _ if elementary.is_flat() => Interval::ZERO,
+        _ => Interval::ENTIRE,
+    }
+}

@@ -1,0 +1,189 @@
+//! Encloses a function's values over a region.
+
+use super::ProofError;
+use super::cover::{Case, Gap, Remedy};
+use super::matrix::dot;
+use super::operation::Flaw;
+use super::path::Path;
+use super::region::{self, Region};
+use super::subject::Subject;
+use crate::{Function, Interval};
+use std::sync::Arc;
+
+/// The most boxes that are tried in order to get any enclosure.
+const MOST_BOXES: usize = 4096;
+/// The most boxes, and the most steps of paths, that are spent on narrowing it.
+const NARROWING: (usize, usize) = (256, 2_000_000);
+/// The share of an enclosure's width by which an end may overshoot, for narrowing to stop.
+const SLACK: f64 = 1e-3;
+
+/// Encloses each output of `f` over `region`.
+///
+/// The region is split where it does not decide a branch, and then a limited number of times to narrow the result.
+///
+/// ```
+/// use ad_numerics::{Interval, range};
+///
+/// #[ad_runtime::differentiate]
+/// fn huber(x: f64) -> f64 {
+///     if x.abs() <= 1.0 { 0.5 * x * x } else { x.abs() - 0.5 }
+/// }
+///
+/// let values = range(&huber_at(0.0), &[Interval::new(-2.0, 3.0)])?[0];
+/// assert!(values.encloses(Interval::new(0.0, 2.5)) && values.width() < 2.51);
+/// # Ok::<(), ad_numerics::ProofError>(())
+/// ```
+///
+/// # Errors
+///
+/// If `f` may have no real value somewhere in the region, if it hides how it depends on its inputs, or if its
+/// branches could not all be followed.
+pub fn range(f: &impl Function, region: &[Interval]) -> Result<Vec<Interval>, ProofError> {
+    let subject = Subject::new(f, region)?;
+    let mut survey = Survey { subject, whole: region, attained: Vec::new(), boxes: 0, work: 0 };
+    let mut pieces = survey.enclose(region.to_vec(), Vec::new())?;
+    let most_boxes = survey.boxes + NARROWING.0;
+    loop {
+        let hull = pieces.iter().skip(1).fold(pieces[0].outputs.clone(), |hull, it| region::hull(&hull, &it.outputs));
+        let overshoots = pieces.iter().map(|piece| piece.overshoot(&survey.attained, &hull));
+        let worst = overshoots.enumerate().filter(|&(_, overshoot)| overshoot > SLACK).max_by(|a, b| a.1.total_cmp(&b.1));
+        match worst {
+            Some((worst, _)) if survey.boxes < most_boxes && survey.work < NARROWING.1 => {
+                let piece = pieces.swap_remove(worst);
+                pieces.extend(survey.narrow(piece));
+            }
+            _ => return Ok(hull),
+        }
+    }
+}
+
+/// A part of the region, with enclosures of the outputs over it.
+struct Piece {
+    region: Region,
+    paths: Vec<Arc<Path>>,
+    outputs: Vec<Interval>,
+    /// The input whose halving should narrow it most.
+    split: Option<usize>,
+}
+
+impl Piece {
+    /// How far it reaches beyond the values that are known to be taken, as a share of the enclosure so far.
+    fn overshoot(&self, attained: &[Interval], hull: &[Interval]) -> f64 {
+        let of_output = |((own, attained), hull): ((&Interval, &Interval), &Interval)| {
+            let excess = (attained.lo() - own.lo()).max(own.hi() - attained.hi());
+            // Splitting does nothing about rounding.
+            let is_rounding = excess <= 64.0 * f64::EPSILON * attained.magnitude();
+            if is_rounding { 0.0 } else { (excess / hull.width().min(f64::MAX)).min(1.0) }
+        };
+        let shares = self.outputs.iter().zip(attained).zip(hull).map(of_output);
+        if self.split.is_some() { shares.fold(0.0, f64::max) } else { 0.0 }
+    }
+}
+
+struct Survey<'a> {
+    subject: Subject<'a>,
+    whole: &'a [Interval],
+    /// About the hull of the values seen at points. It only steers the splitting.
+    attained: Vec<Interval>,
+    boxes: usize,
+    work: usize,
+}
+
+impl Survey<'_> {
+    /// Splits a box until each part has an enclosure.
+    fn enclose(&mut self, region: Region, paths: Vec<Arc<Path>>) -> Result<Vec<Piece>, ProofError> {
+        let (mut waiting, mut pieces) = (vec![(region, paths)], Vec::new());
+        while let Some((region, mut paths)) = waiting.pop() {
+            self.boxes += 1;
+            match self.piece(&region, &mut paths) {
+                Ok(piece) => pieces.push(piece),
+                Err(Gap { reason, remedy }) => {
+                    let is_hopeful = remedy != Remedy::None && self.boxes < MOST_BOXES;
+                    let input = region::widest(&region, self.whole, |_| is_hopeful).ok_or(reason)?;
+                    waiting.extend(region::halves(&region, input).map(|half| (half, paths.clone())));
+                }
+            }
+        }
+        Ok(pieces)
+    }
+
+    fn narrow(&mut self, piece: Piece) -> Vec<Piece> {
+        let mut parts = Vec::new();
+        for half in piece.split.into_iter().flat_map(|input| region::halves(&piece.region, input)) {
+            self.boxes += 1;
+            match self.piece(&half, &mut piece.paths.clone()) {
+                Ok(part) => parts.push(Piece { outputs: region::intersection(&part.outputs, &piece.outputs), ..part }),
+                Err(_) => return vec![Piece { split: None, ..piece }],
+            }
+        }
+        parts
+    }
+
+    fn piece(&mut self, region: &[Interval], paths: &mut Vec<Arc<Path>>) -> Result<Piece, Gap> {
+        let cases = self.subject.cover_exactly(paths, region)?;
+        for case in &cases {
+            require_values(case, region)?;
+            let (known, found) = (self.attained.len(), case.path.outputs.len());
+            if known != 0 && known != found {
+                return Err(Gap { reason: ProofError::OutputsVary(known, found), remedy: Remedy::None });
+            }
+            self.attained.resize(found, Interval::EMPTY);
+            self.work += case.path.steps.len();
+        }
+        let each = cases.iter().map(|case| case.values.outputs(&case.path));
+        let outputs = each.fold(vec![Interval::EMPTY; self.attained.len()], |all, one| region::hull(&all, &one));
+        let split = region::widest(region, self.whole, |_| true);
+        let mut piece = Piece { region: region.to_vec(), paths: paths.clone(), outputs, split };
+        match &cases[..] {
+            [case] if case.assumed.is_empty() => self.use_slopes(case, &mut piece),
+            _ => {}
+        }
+        Ok(piece)
+    }
+
+    /// The mean-value form, about the best centre for each end (Baumann). It is exact for a monotonic function.
+    fn use_slopes(&mut self, Case { path, values, .. }: &Case, piece: &mut Piece) {
+        let work = 3 * path.outputs.len() * path.steps.len();
+        if piece.split.is_none() || work > NARROWING.1 {
+            return;
+        }
+        self.work += work;
+        let (jacobian, region) = (path.jacobian(values), &piece.region);
+        let mut losses = vec![0.0; region.len()];
+        for (row, (slopes, enclosure)) in jacobian.rows().zip(&mut piece.outputs).enumerate() {
+            for sign in [1.0, -1.0] {
+                let centre: Region = region.iter().zip(slopes).map(|(&side, &slope)| summit(side, slope * sign)).collect();
+                let value = path.evaluate(&centre, &[]).enclosures[path.outputs[row]];
+                self.attained[row] = self.attained[row].hull(value);
+                if values.flaw(path.outputs[row]) == Flaw::None {
+                    *enclosure = enclosure.intersection(value + dot(slopes, &region::difference(region, &centre)));
+                }
+            }
+            for ((loss, side), slope) in losses.iter_mut().zip(region).zip(slopes) {
+                *loss += slope.width() * side.width() / enclosure.width().max(f64::MIN_POSITIVE);
+            }
+        }
+        if losses.iter().all(|loss| loss.is_finite()) {
+            piece.split = region::best_input(region.len(), |at| region::can_split(region[at]).then_some(losses[at]));
+        }
+    }
+}
+
+/// An error unless the case gives real numbers.
+pub fn require_values(Case { path, values, assumed }: &Case, region: &[Interval]) -> Result<(), Gap> {
+    values.require_outputs(path, Flaw::Undefined).map_err(|reason| {
+        let at_centre = || path.evaluate(&region::points(&region::centre(region)), &[]).outputs(path);
+        let is_certain = match reason {
+            ProofError::Undefined(_) => at_centre().iter().any(|value| value.is_empty()),
+            _ => true,
+        };
+        Gap { reason, remedy: if is_certain && assumed.is_empty() { Remedy::None } else { Remedy::SmallerBox } }
+    })
+}
+
+/// The point of a side from which a function with these slopes can rise least.
+fn summit(side: Interval, slope: Interval) -> Interval {
+    let share = (slope.hi().max(0.0) / (slope.hi().max(0.0) - slope.lo().min(0.0))).clamp(0.0, 1.0);
+    let point = side.lo() * (1.0 - share) + side.hi() * share;
+    Interval::point(if point.is_finite() { point.clamp(side.lo(), side.hi()) } else { region::middle(side) })
+}
