@@ -1,8 +1,19 @@
 //! Intervals, and what is proved with them.
 #![cfg(feature = "numerics")]
 
+#[path = "../../examples/models/circuit.rs"]
+mod circuit;
+#[allow(dead_code)]
+#[path = "../../examples/models/column.rs"]
+mod column;
+mod error_bounds;
+mod false_proofs;
 mod intervals;
 mod linear;
+mod operations;
 mod outside_data;
+mod ranges;
+mod roots;
 mod sampling;
+mod search;
 mod text;

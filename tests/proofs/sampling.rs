@@ -40,6 +40,12 @@ impl Sampler {
         Interval::new(a.min(b), a.max(b))
     }
 
+    /// One of ordinary numbers, more often positive, whose ends are `f32`s.
+    pub fn modest_interval(&mut self) -> Interval {
+        let lo = (4.0 * self.fraction() - 1.5) as f32;
+        Interval::new(lo.into(), (lo + (1.5 * self.fraction().powi(3)) as f32).into())
+    }
+
     /// A finite float of the interval, often an end.
     pub fn member(&mut self, interval: Interval) -> f64 {
         let (lo, hi, share) = (interval.lo().max(f64::MIN), interval.hi().min(f64::MAX), self.fraction());
@@ -67,4 +73,8 @@ pub fn is_sharp(found: Interval, tightest: Interval, slack: u64) -> bool {
         return found == tightest;
     }
     found.encloses(tightest) && ulps(found.lo(), tightest.lo()).max(ulps(found.hi(), tightest.hi())) <= slack
+}
+
+pub fn side(lo: f64, hi: f64) -> Interval {
+    Interval::new(lo, hi)
 }

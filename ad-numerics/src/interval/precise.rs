@@ -43,9 +43,9 @@ impl Precise {
     /// `None` near the ends of the floats' range.
     pub fn exp(self) -> Option<Self> {
         let (small, halvings) = self.reduced(600.0)?;
-        let series = (1..=TERMS).rev().fold(Self::tail_of_series(), |rest, k| {
-            Self::exact(1.0) + small * rest / Self::exact(k.into())
-        });
+        let series = (1..=TERMS)
+            .rev()
+            .fold(Self::tail_of_series(), |rest, k| Self::exact(1.0) + small * rest / Self::exact(k.into()));
         Some((0..halvings).fold(series, |power, _| power * power))
     }
 

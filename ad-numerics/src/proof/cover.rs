@@ -60,7 +60,8 @@ pub fn cover(paths: &mut Vec<Arc<Path>>, evaluate: Evaluate) -> Result<Vec<Case>
         }
     }
     let reason = open.ok_or(Gap { reason: refuted.unwrap_or(ProofError::Panics), remedy: Remedy::AnotherPath })?;
-    let mut search = Search { paths, evaluate, names: name_steps(paths), assumptions: Vec::new(), cases: Vec::new(), visits: 0 };
+    let mut search =
+        Search { paths, evaluate, names: name_steps(paths), assumptions: Vec::new(), cases: Vec::new(), visits: 0 };
     search.explore(reason)?;
     Ok(search.cases)
 }
@@ -135,12 +136,12 @@ impl Search<'_> {
 
     fn possible(&self, path: usize, values: &Values, comparison: &Comparison) -> Orderings {
         let [left, right] = comparison.sides.map(|side| self.names[path][side]);
-        self.assumptions.iter().fold(comparison.possible(&self.paths[path], values), |possible, assumed| {
-            match assumed.names {
-                names if names == [left, right] => possible & assumed.orderings,
-                names if names == [right, left] => possible & assumed.orderings.reversed(),
-                _ => possible,
-            }
+        self.assumptions.iter().fold(comparison.possible(&self.paths[path], values), |possible, assumed| match assumed
+            .names
+        {
+            names if names == [left, right] => possible & assumed.orderings,
+            names if names == [right, left] => possible & assumed.orderings.reversed(),
+            _ => possible,
         })
     }
 
@@ -153,8 +154,11 @@ impl Search<'_> {
         for (number, path) in self.paths.iter().enumerate() {
             let limits = self.limits(number);
             let values = (self.evaluate)(path, &limits);
-            let standings: Vec<(&Comparison, Orderings)> =
-                path.comparisons.iter().map(|comparison| (comparison, self.possible(number, &values, comparison))).collect();
+            let standings: Vec<(&Comparison, Orderings)> = path
+                .comparisons
+                .iter()
+                .map(|comparison| (comparison, self.possible(number, &values, comparison)))
+                .collect();
             if standings.iter().any(|(comparison, possible)| !possible.meets(comparison.allowed)) {
                 continue;
             }

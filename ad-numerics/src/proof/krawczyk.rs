@@ -71,13 +71,14 @@ pub fn krawczyk(f: &impl Function, region: &[Interval]) -> Verdict {
 ///
 /// The reason for [`Verdict::Unknown`], or a region of the wrong length.
 pub fn try_krawczyk(f: &impl Function, region: &[Interval]) -> Result<Option<Vec<Interval>>, ProofError> {
-    let cases = Subject::new(f, region)?.cover_exactly(&mut Vec::new(), region).map_err(|gap| gap.reason)?;
+    let subject = Subject::new(f, region)?;
+    let cases = subject.cover_exactly(&mut Vec::new(), region).map_err(|gap| gap.reason)?;
     if cases.iter().all(has_no_root) {
         return Ok(None);
     }
     let image = image(&cases[0].path, region)?;
     if is_interior(&image, region) {
-        return Ok(Some(image));
+        return subject.require_no_panic_in(&contract(&cases[0].path, image.clone())).map(|()| Some(image));
     }
     if region::meet(&image, region) { Err(ProofError::NoContraction) } else { Ok(None) }
 }

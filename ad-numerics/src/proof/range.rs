@@ -46,7 +46,8 @@ pub fn range(f: &impl Function, region: &[Interval]) -> Result<Vec<Interval>, Pr
     loop {
         let hull = pieces.iter().skip(1).fold(pieces[0].outputs.clone(), |hull, it| region::hull(&hull, &it.outputs));
         let overshoots = pieces.iter().map(|piece| piece.overshoot(&survey.attained, &hull));
-        let worst = overshoots.enumerate().filter(|&(_, overshoot)| overshoot > SLACK).max_by(|a, b| a.1.total_cmp(&b.1));
+        let worst =
+            overshoots.enumerate().filter(|&(_, overshoot)| overshoot > SLACK).max_by(|a, b| a.1.total_cmp(&b.1));
         match worst {
             Some((worst, _)) if survey.boxes < most_boxes && survey.work < NARROWING.1 => {
                 let piece = pieces.swap_remove(worst);
@@ -152,7 +153,8 @@ impl Survey<'_> {
         let mut losses = vec![0.0; region.len()];
         for (row, (slopes, enclosure)) in jacobian.rows().zip(&mut piece.outputs).enumerate() {
             for sign in [1.0, -1.0] {
-                let centre: Region = region.iter().zip(slopes).map(|(&side, &slope)| summit(side, slope * sign)).collect();
+                let centre: Region =
+                    region.iter().zip(slopes).map(|(&side, &slope)| summit(side, slope * sign)).collect();
                 let value = path.evaluate(&centre, &[]).enclosures[path.outputs[row]];
                 self.attained[row] = self.attained[row].hull(value);
                 if values.flaw(path.outputs[row]) == Flaw::None {

@@ -21,7 +21,8 @@ pub type Limits = [(usize, Interval)];
 impl Values {
     /// Of the steps that depend on no input.
     pub fn of_fixed(steps: &[Step]) -> Self {
-        let mut values = Self { enclosures: vec![Interval::ZERO; steps.len()], flaws: vec![(Flaw::None, 0); steps.len()] };
+        let mut values =
+            Self { enclosures: vec![Interval::ZERO; steps.len()], flaws: vec![(Flaw::None, 0); steps.len()] };
         // A long passive sum stays narrow enough to decide the comparison that ends its loop.
         let mut precise = vec![Precise::from(Interval::ZERO); steps.len()];
         for (position, step) in steps.iter().enumerate().filter(|(_, step)| step.dependence == Dependence::None) {

@@ -58,7 +58,9 @@ pub fn rounding(expression: &Expression, operands: [Interval; 3], exact: Interva
 }
 
 fn accuracy(operation: Operation, [a, b, _]: [Interval; 3], y: Interval, grid: Grid, library_ulps: f64) -> Accuracy {
-    let library = |ulps: f64| if ulps.max(library_ulps) > 1.0 { Accuracy::Ulps(ulps.max(library_ulps)) } else { Accuracy::Faithful };
+    let library = |ulps: f64| {
+        if ulps.max(library_ulps) > 1.0 { Accuracy::Ulps(ulps.max(library_ulps)) } else { Accuracy::Faithful }
+    };
     let elementary = match operation {
         Operation::Input(_) | Operation::Constant(_) | Operation::Hidden(_) | Operation::Powi(0 | 1) => {
             return Accuracy::Exact;
@@ -85,7 +87,11 @@ fn accuracy(operation: Operation, [a, b, _]: [Interval; 3], y: Interval, grid: G
             let quotient = grid.around(a / b);
             let holds_integer = quotient.lo().ceil() <= quotient.hi() && !quotient.is_point();
             let size = quotient.magnitude() + 2.0;
-            if holds_integer || grid.ulp(size) > 1.0 { Accuracy::Absolute(2.0 + 4.0 * grid.ulp(size)) } else { Accuracy::Exact }
+            if holds_integer || grid.ulp(size) > 1.0 {
+                Accuracy::Absolute(2.0 + 4.0 * grid.ulp(size))
+            } else {
+                Accuracy::Exact
+            }
         }
         Exp | Exp2 | Ln | Log2 | Powf | Hypot | Sin | Cos | Tan | Asin | Acos | Atan | Atan2 => library(1.0),
         ExpM1 | Ln1p | Log10 | Cbrt | Sinh | Cosh | Tanh => library(4.0),
@@ -104,7 +110,9 @@ fn accuracy(operation: Operation, [a, b, _]: [Interval; 3], y: Interval, grid: G
 /// By Sterbenz's lemma, or because one of them is zero.
 fn is_exact_difference(a: Interval, b: Interval) -> bool {
     let is_within_factor_two = |a: Interval, b: Interval| a.hi() <= 2.0 * b.lo() && b.hi() <= 2.0 * a.lo();
-    a.is_zero() || b.is_zero() || (a.is_finite() && b.is_finite() && (is_within_factor_two(a, b) || is_within_factor_two(-a, -b)))
+    a.is_zero()
+        || b.is_zero()
+        || (a.is_finite() && b.is_finite() && (is_within_factor_two(a, b) || is_within_factor_two(-a, -b)))
 }
 
 fn is_power_of_two(x: Interval) -> bool {
@@ -134,7 +142,8 @@ struct Grid {
 }
 
 impl Grid {
-    const SINGLE: Self = Self { digits: f32::MANTISSA_DIGITS, least_normal: f32::MIN_POSITIVE as f64, largest: f32::MAX as f64 };
+    const SINGLE: Self =
+        Self { digits: f32::MANTISSA_DIGITS, least_normal: f32::MIN_POSITIVE as f64, largest: f32::MAX as f64 };
     const DOUBLE: Self = Self { digits: f64::MANTISSA_DIGITS, least_normal: f64::MIN_POSITIVE, largest: f64::MAX };
 
     fn of(format: Format) -> Self {

@@ -181,7 +181,11 @@ impl Search<'_> {
 
     fn excess(&self, bounds: &Result<Vec<f64>, ProofError>) -> f64 {
         let Ok(bounds) = bounds else { return f64::INFINITY };
-        bounds.iter().zip(&self.at_points).map(|(bound, least)| bound / least.max(f64::MIN_POSITIVE)).fold(0.0, f64::max)
+        bounds
+            .iter()
+            .zip(&self.at_points)
+            .map(|(bound, least)| bound / least.max(f64::MIN_POSITIVE))
+            .fold(0.0, f64::max)
     }
 
     /// The bounds of a piece hold for its parts too.

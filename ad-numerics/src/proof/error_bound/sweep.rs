@@ -43,7 +43,8 @@ pub fn explained(reason: ProofError, Case { path, values, .. }: &Case) -> ProofE
 pub fn bounds(cases: &[Case], library_ulps: f64) -> Vec<f64> {
     let errors: Vec<Errors> = cases.iter().map(|case| Errors::of(case, library_ulps)).collect();
     // A comparison of rounded values can send the floats down another path than the real numbers.
-    let is_same_path = cases.iter().zip(&errors).all(|(case, errors)| case.assumed.iter().all(|&step| errors.is_exact[step]));
+    let is_same_path =
+        cases.iter().zip(&errors).all(|(case, errors)| case.assumed.iter().all(|&step| errors.is_exact[step]));
     let of_output = |row: usize| {
         let enclosures = cases.iter().map(|case| case.values.enclosures[case.path.outputs[row]]);
         let spread = enclosures.fold(Interval::EMPTY, Interval::hull).width();
@@ -65,13 +66,15 @@ struct Errors {
 impl Errors {
     fn of(Case { path, values, .. }: &Case, library_ulps: f64) -> Self {
         let count = path.steps.len();
-        let mut errors = Self { own: vec![0.0; count], slopes: vec![[Interval::ZERO; 3]; count], is_exact: vec![true; count] };
+        let mut errors =
+            Self { own: vec![0.0; count], slopes: vec![[Interval::ZERO; 3]; count], is_exact: vec![true; count] };
         for (position, step) in path.steps.iter().enumerate().skip(path.inputs) {
             let (expression, operands) = (&step.expression, values.operands(&step.expression));
             let (exact, flaw) = expression.operation.enclose(operands);
             let slopes = expression.operation.slopes(operands, exact);
             let rounded = || (0..expression.operation.arity()).filter(|&at| !errors.is_exact[expression.operands[at]]);
-            let (has_rounded_operand, is_steep) = (rounded().next().is_some(), rounded().any(|at| !slopes[at].is_finite()));
+            let (has_rounded_operand, is_steep) =
+                (rounded().next().is_some(), rounded().any(|at| !slopes[at].is_finite()));
             // Across a jump, or where the slope has no bound, the two values are anywhere in the enclosure.
             if (flaw != Flaw::None && has_rounded_operand) || is_steep {
                 errors.own[position] = values.enclosures[position].width();
@@ -79,7 +82,8 @@ impl Errors {
                 errors.own[position] = rounding(expression, operands, exact, library_ulps).error;
                 errors.slopes[position] = slopes;
             }
-            let is_settled = values.enclosures[position].is_point() || (!has_rounded_operand && errors.own[position] == 0.0);
+            let is_settled =
+                values.enclosures[position].is_point() || (!has_rounded_operand && errors.own[position] == 0.0);
             let has_value = values.flaw(position) < Flaw::Undefined || expression.non_finite_constant().is_some();
             errors.is_exact[position] = is_settled && has_value;
         }

@@ -94,7 +94,8 @@ impl<'a> Examiner<'a> {
         let (mut obstacle, mut is_promising) = (regularity.err().unwrap_or(ProofError::Singular), false);
         if let Some(inverse) = jacobian.approximate_inverse() {
             let (product, step) = (inverse.product(&jacobian), inverse.times(&at_centre));
-            if !product.rows().zip(step).all(|(slopes, value)| trim::by_equation(&mut narrowed, &centre, value, slopes)) {
+            if !product.rows().zip(step).all(|(slopes, value)| trim::by_equation(&mut narrowed, &centre, value, slopes))
+            {
                 return Outcome::Excluded;
             }
             (obstacle, is_promising) = (ProofError::NoContraction, is_near_identity(&product, region));
@@ -143,7 +144,8 @@ impl<'a> Examiner<'a> {
             return false;
         }
         let centre = region::points(&region::centre(&region::intersection(enclosure, self.whole)));
-        offsets(path, enclosure, &centre).is_ok_and(|offsets| !region::meet(&offsets, &region::difference(self.whole, &centre)))
+        offsets(path, enclosure, &centre)
+            .is_ok_and(|offsets| !region::meet(&offsets, &region::difference(self.whole, &centre)))
     }
 }
 

@@ -19,9 +19,11 @@ pub fn distinct(mut roots: Vec<Root>, subject: &Subject, unresolved: &mut Vec<Un
     roots.sort_by(|a, b| by_lower_corner(&a.enclosure, &b.enclosure));
     let (mut kept, mut first_in_reach) = (Vec::<Root>::new(), 0);
     for root in roots {
-        let is_passed = |old: &Root| old.enclosure.first().zip(root.enclosure.first()).is_some_and(|(a, b)| a.hi() < b.lo());
+        let is_passed =
+            |old: &Root| old.enclosure.first().zip(root.enclosure.first()).is_some_and(|(a, b)| a.hi() < b.lo());
         first_in_reach += kept[first_in_reach..].iter().take_while(|old| is_passed(old)).count();
-        let Some(old) = kept[first_in_reach..].iter_mut().find(|old| region::meet(&old.enclosure, &root.enclosure)) else {
+        let Some(old) = kept[first_in_reach..].iter_mut().find(|old| region::meet(&old.enclosure, &root.enclosure))
+        else {
             kept.push(root);
             continue;
         };
@@ -48,7 +50,8 @@ pub fn merged(mut boxes: Vec<Unresolved>, examiner: &Examiner) -> Vec<Unresolved
         let margin = (4.0 * side.width()).min(1e-4 * examiner.scale(input, side));
         side.widened(margin + 16.0 * examiner.resolution(input, side))
     };
-    let reach_of = |region: &[Interval]| -> Region { region.iter().enumerate().map(|(at, &side)| reach(at, side)).collect() };
+    let reach_of =
+        |region: &[Interval]| -> Region { region.iter().enumerate().map(|(at, &side)| reach(at, side)).collect() };
     loop {
         let count = boxes.len();
         boxes.sort_by(|a, b| by_lower_corner(&a.0, &b.0));

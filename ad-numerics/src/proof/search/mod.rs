@@ -7,11 +7,11 @@ mod examine;
 mod gather;
 mod trim;
 
+use super::ProofError;
 use super::cover::cover;
 use super::path::Path;
 use super::region::Region;
 use super::subject::Subject;
-use super::ProofError;
 use crate::{Function, Interval};
 use examine::{Examiner, Outcome};
 use std::collections::VecDeque;
@@ -247,7 +247,9 @@ impl Workers {
             0 => return Self::CurrentPool,
             1 => {}
             // The answer does not depend on the threads, so it is no error if none can be started.
-            threads => return rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_or(Self::Caller, Self::Pool),
+            threads => {
+                return rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_or(Self::Caller, Self::Pool);
+            }
         }
         Self::Caller
     }

@@ -1,0 +1,97 @@
+//! `error_bound`, against errors that are observed and against sums written out by hand.
+
+use crate::operations::{COUNT, double, single};
+use crate::sampling::{Sampler, side};
+use ad_numerics::{ErrorBound, Interval, ProofError, error_bound};
+use ad_runtime::differentiate;
+
+const U: f64 = f64::EPSILON / 2.0;
+
+#[differentiate]
+fn simple(x: f64, y: f64) -> [f64; 5] {
+    [x + y, (x * y).sqrt(), (4.0 * x).abs().max(-y).floor(), x - y, x * (1.0 / 3.0)]
+}
+
+#[test]
+fn bounds_are_half_units_times_slopes() {
+    let found = error_bound(&simple_at(0.0, 0.0), &[side(1.0, 1.25); 2]).unwrap();
+    // The sum is in [2, 4). The product's error is halved by the root. Then two that are exact.
+    // A third is off by up to U/4, which x scales, and the product rounds by as much again.
+    for (found, expected) in found.into_iter().zip([2.0 * U, 1.5 * U, 0.0, 0.0, 2.25 * U / 4.0]) {
+        assert!((expected..=1.05 * expected).contains(&found), "{found:e} for {expected:e}");
+    }
+}
+
+/// In `f32`, `f64` is the exact value for all that can be seen.
+#[test]
+fn no_operation_errs_by_more_than_its_bound() {
+    let mut sampler = Sampler(5);
+    for which in 0..COUNT {
+        let mut closest = 0.0_f64;
+        for _ in 0..12 {
+            let region = [sampler.modest_interval(), sampler.modest_interval()];
+            let Ok(bounds) = ErrorBound::new().max_boxes(15).solve(&single::apply_at(0.0, 0.0, which), &region) else {
+                continue;
+            };
+            for _ in 0..200 {
+                let [x, y] = region.map(|side| sampler.member(side) as f32);
+                let error = (f64::from(single::apply(x, y, which)) - double::apply(x.into(), y.into(), which)).abs();
+                assert!(error <= bounds[0] * (1.0 + 1e-6), "{which} errs by {error:e} > {bounds:?} at {x}, {y}");
+                closest = closest.max(error / bounds[0]);
+            }
+        }
+        assert!(closest > 0.03, "the bounds of operation {which} are idle: {closest}");
+    }
+}
+
+#[differentiate]
+fn treacherous(x: f32, which: u8) -> f32 {
+    match which {
+        // The first-order error is zero, since the float difference is.
+        0 => ((x + 1e9) - 1e9).powi(2),
+        // 0.7 · 10 rounds up to 7.
+        1 => (x * 10.0).floor(),
+        2 if x * 10.0 < 7.0 => 0.0,
+        2 => 100.0,
+        3 if x < 0.7 => 0.0,
+        3 => 100.0,
+        4 => (1.0 - x * x).sqrt(),
+        5 => x * 1e-30 * 1e-15 * 1e30,
+        6 => (x * 100.0).exp(),
+        _ => 1.0 / ((x + 1e9) - 1e9),
+    }
+}
+
+#[test]
+fn what_a_first_order_estimate_misses_is_bounded() {
+    let bound =
+        |which| ErrorBound::new().max_boxes(400).solve(&treacherous_at(0.0, which), &[side(0.5, 1.0)]).map(|it| it[0]);
+    assert!(treacherous_err(1.0, 0).absolute == 0.0 && bound(0).unwrap() >= 1.0);
+    assert!(treacherous(0.7, 1) == 7.0 && f64::from(0.7_f32) < 0.7);
+    assert_eq!([bound(1), bound(2), bound(3)], [Ok(1.0), Ok(100.0), Ok(0.0)]);
+    assert!((1e-8..1e-3).contains(&bound(4).unwrap()), "an infinite slope");
+    assert!(treacherous(0.5, 5) == 0.0 && bound(5).unwrap() >= 0.5e-15, "an underflow");
+    assert!(matches!(bound(6), Err(ProofError::Overflow(_))), "{:?}", bound(6));
+    assert!(matches!(bound(7), Err(ProofError::Undefined(_))), "{:?}", bound(7));
+}
+
+/// The table of `ErrorBound`, on this platform.
+#[test]
+fn the_library_is_as_accurate_as_is_assumed() {
+    macro_rules! within {
+        ($ulps:literal: $($method:ident)*) => {$(
+            let mut sampler = Sampler(1);
+            for _ in 0..2000 {
+                let x = sampler.float();
+                let (value, exact) = (x.$method(), Interval::point(x).$method());
+                if value.is_finite() {
+                    // The enclosure is the nearest float and its two neighbours, at most.
+                    let distance = crate::sampling::ulps(value, value.clamp(exact.lo(), exact.hi()));
+                    assert!(distance < $ulps, "{}({x:e})", stringify!($method));
+                }
+            }
+        )*};
+    }
+    within!(1: exp exp2 ln log2 sin cos tan asin acos atan);
+    within!(4: exp_m1 ln_1p log10 cbrt sinh cosh tanh asinh);
+}
