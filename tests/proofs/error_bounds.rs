@@ -75,6 +75,31 @@ fn what_a_first_order_estimate_misses_is_bounded() {
     assert!(matches!(bound(7), Err(ProofError::Undefined(_))), "{:?}", bound(7));
 }
 
+/// Each is 0 below 0.7 and 100 from there on, but the float just below 0.7 gives 100.
+#[differentiate]
+fn stepped(x: f32, which: u8) -> f32 {
+    let tenths = x * 10.0;
+    let is_high = match which {
+        0 => tenths.floor() >= 7.0,
+        1 => tenths.floor() == 7.0,
+        2 => tenths as usize == 7,
+        3 => tenths.floor() as usize == 7,
+        4 => tenths.floor() - 6.5 > 0.0,
+        5 => (tenths - 7.0).is_sign_positive(),
+        _ => matches!(tenths.trunc(), 7.0),
+    };
+    if is_high { 100.0 } else { 0.0 }
+}
+
+#[test]
+fn a_rounding_that_flips_a_branch_on_whole_numbers_is_bounded() {
+    for which in 0..7 {
+        assert_eq!(stepped(0.7, which), 100.0);
+        let bound = ErrorBound::new().max_boxes(200).solve(&stepped_at(0.0, which), &[side(0.65, 0.75)]);
+        assert!(bound == Ok(vec![100.0]) || (which >= 5 && bound.is_err()), "{which}: {bound:?}");
+    }
+}
+
 /// The table of `ErrorBound`, on this platform.
 #[test]
 fn the_library_is_as_accurate_as_is_assumed() {

@@ -52,6 +52,9 @@ pub enum ProofError {
     /// A float may overflow, so that its error has no bound.
     #[error("{0} may overflow in the region")]
     Overflow(Culprit),
+    /// A library rounds in an order that is not known, as in a large matrix product.
+    #[error("{0} rounds in an order that is not known")]
+    UnknownRounding(Culprit),
     /// The function returns `None` or an `Err`.
     #[error("the function may return `None` or an `Err` in the region")]
     NoValue,

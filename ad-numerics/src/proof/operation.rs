@@ -14,6 +14,8 @@ pub enum Operation {
     Powi(i32),
     /// A cast or `constant`, neither of which changes a real number.
     Copy,
+    /// The same, for the result of a library that rounds in an order of its own.
+    Reordered,
     /// Something that is no known function of real numbers: an own rule, or `next_up`.
     Hidden(&'static str),
 }
@@ -35,7 +37,7 @@ impl Operation {
     pub fn arity(self) -> usize {
         match self {
             Self::Input(_) | Self::Constant(_) | Self::Integer(_) | Self::Hidden(_) => 0,
-            Self::Powi(_) | Self::Copy => 1,
+            Self::Powi(_) | Self::Copy | Self::Reordered => 1,
             Self::Elementary(elementary) => elementary.arity(),
         }
     }
@@ -47,6 +49,7 @@ impl Operation {
             Self::Hidden(name) => name,
             Self::Input(_) => "an input",
             Self::Copy => "a cast",
+            Self::Reordered => "a matrix operation",
             Self::Constant(_) | Self::Integer(_) => "a constant",
         }
     }
@@ -66,7 +69,7 @@ impl Operation {
             Self::Elementary(elementary) => enclose_elementary(elementary, [a, b, c]),
             Self::Powi(exponent) if exponent < 0 => with_pole(a.powi(exponent), a),
             Self::Powi(exponent) => (a.powi(exponent), Flaw::None),
-            Self::Copy => (a, Flaw::None),
+            Self::Copy | Self::Reordered => (a, Flaw::None),
             Self::Integer(integer) => (Interval::of_integer(integer), Flaw::None),
             Self::Constant(bits) => match f64::from_bits(bits) {
                 f64::INFINITY => (PLUS_INFINITY, Flaw::Undefined),
@@ -109,7 +112,7 @@ impl Operation {
             }
             Self::Elementary(elementary) => [unary_slope(elementary, a, y), zero, zero],
             Self::Powi(exponent) => [integer_power_slope(a, exponent.into()), zero, zero],
-            Self::Copy => [one, zero, zero],
+            Self::Copy | Self::Reordered => [one, zero, zero],
             Self::Input(_) | Self::Constant(_) | Self::Integer(_) | Self::Hidden(_) => [zero; 3],
         };
         // A formula has no value at a lone point of infinite slope.

@@ -163,6 +163,7 @@ impl Builder {
                 return self.constant(node.value);
             }
             Op::Frozen => return used[0],
+            Op::Cast if trace.reordered.binary_search(&id).is_ok() => (Operation::Reordered, &used[..]),
             Op::Cast => (Operation::Copy, &used[..]),
             Op::Powi(exponent) => (Operation::Powi(exponent), &used[..]),
             Op::Elementary(Elementary::Mul) if used[0] == used[1] => (Operation::Powi(2), &used[..1]),

@@ -101,7 +101,7 @@ impl Values {
         let [a, b, c] = expression.operands.map(|operand| precise[operand]);
         let [left, right, _] = self.operands(expression);
         let better = match expression.operation {
-            Operation::Copy => Some(a),
+            Operation::Copy | Operation::Reordered => Some(a),
             Operation::Powi(exponent) => Some(a.powi(exponent)),
             Operation::Elementary(elementary) => match elementary {
                 Elementary::Add => Some(a + b),

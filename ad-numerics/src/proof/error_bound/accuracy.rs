@@ -65,6 +65,7 @@ fn accuracy(operation: Operation, [a, b, _]: [Interval; 3], y: Interval, grid: G
         Operation::Input(_) | Operation::Constant(_) | Operation::Hidden(_) | Operation::Powi(0 | 1) => {
             return Accuracy::Exact;
         }
+        Operation::Reordered => return Accuracy::Absolute(f64::INFINITY),
         Operation::Copy if grid.digits == Grid::DOUBLE.digits => return Accuracy::Exact,
         Operation::Copy | Operation::Integer(_) | Operation::Powi(2 | -1) => return Accuracy::Nearest,
         Operation::Powi(exponent) => return repeated_product(exponent, y, grid),

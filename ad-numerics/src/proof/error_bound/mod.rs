@@ -5,6 +5,7 @@ mod sweep;
 
 use super::ProofError;
 use super::cover::{Gap, Remedy, cover};
+use super::operation::Operation;
 use super::path::Path;
 use super::range::require_values;
 use super::region::{self, Region};
@@ -102,6 +103,10 @@ impl ErrorBound {
         let subject = Subject::new(f, region)?;
         // No float lies beyond these.
         let whole: Region = region.iter().map(|side| side.intersection(Interval::new(f64::MIN, f64::MAX))).collect();
+        // At the round points where paths are looked for, every order of rounding may give the same float.
+        if let Ok(path) = subject.path_at(&point_of_many_digits(&whole)) {
+            require_known_roundings(&path)?;
+        }
         Search { subject, library_ulps: self.library_ulps, whole: &whole, at_points: Vec::new(), boxes: 0, work: 0 }
             .run(self.max_boxes)
     }
@@ -216,6 +221,7 @@ impl Search<'_> {
         let cases = self.subject.cover(paths, region, &|path, limits| sweep::evaluate(path, region, limits, ulps))?;
         for case in &cases {
             let (first, own) = (cases[0].path.outputs.len(), case.path.outputs.len());
+            require_known_roundings(&case.path).map_err(|reason| Gap { reason, remedy: Remedy::None })?;
             self.work += case.path.steps.len() * (own + 4);
             require_values(case, region).map_err(|gap| Gap { reason: sweep::explained(gap.reason, case), ..gap })?;
             if first != own {
@@ -225,11 +231,9 @@ impl Search<'_> {
         Ok(sweep::bounds(&cases, ulps))
     }
 
-    /// Takes the bounds at a point of the box. A midpoint would have few digits, and so few roundings.
+    /// Takes the bounds at a point of the box.
     fn sample(&mut self, region: &[Interval], paths: &[Arc<Path>]) -> Result<(), ProofError> {
-        const SHARE: f64 = std::f64::consts::FRAC_1_SQRT_2;
-        let inside = |side: &Interval| (side.lo() * SHARE + side.hi() * (1.0 - SHARE)).clamp(side.lo(), side.hi());
-        let point: Region = region.iter().map(inside).map(Interval::point).collect();
+        let point = region::points(&point_of_many_digits(region));
         match cover(&mut paths.to_vec(), &|path, limits| sweep::evaluate(path, &point, limits, self.library_ulps)) {
             Ok(cases) if cases.len() == 1 && require_values(&cases[0], &point).is_ok() => {
                 raise(&mut self.at_points, &sweep::bounds(&cases, self.library_ulps))
@@ -237,6 +241,17 @@ impl Search<'_> {
             _ => Ok(()),
         }
     }
+}
+
+/// A midpoint would have few digits, and so few roundings.
+fn point_of_many_digits(region: &[Interval]) -> Vec<f64> {
+    const SHARE: f64 = std::f64::consts::FRAC_1_SQRT_2;
+    region.iter().map(|side| (side.lo() * SHARE + side.hi() * (1.0 - SHARE)).clamp(side.lo(), side.hi())).collect()
+}
+
+fn require_known_roundings(path: &Path) -> Result<(), ProofError> {
+    let unknown = path.steps.iter().position(|step| step.expression.operation == Operation::Reordered);
+    unknown.map_or(Ok(()), |step| Err(ProofError::UnknownRounding(path.culprit(step))))
 }
 
 fn raise(maxima: &mut Vec<f64>, bounds: &[f64]) -> Result<(), ProofError> {
