@@ -136,7 +136,10 @@ fn disguised(x: f64, which: usize) -> f64 {
             let map: HashMap<u8, f64> = HashMap::from([(0, frozen)]);
             x - map[&0] * map[&0]
         }
-        10 => x - [frozen; 2].iter().product::<f64>(),
+        10 => {
+            let pair = [frozen; 2];
+            x - pair.iter().product::<f64>()
+        }
         11 => {
             let (a, b) = (Holder { value: frozen }, Plain { value: frozen });
             x - a.value * b.value

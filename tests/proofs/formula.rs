@@ -8,7 +8,7 @@ use std::collections::HashMap;
 /// Its operands are positions among the inputs, followed by the results of earlier instructions.
 #[derive(Clone, Debug)]
 enum Instruction {
-    Literal(f64),
+    Literal { value: f64 },
     Operator(char, usize, usize),
     Powi(usize, i32),
     Powf(usize, usize),
@@ -26,7 +26,7 @@ pub fn evaluate(x: &[f64], formulas: &Formulas) -> Vec<f64> {
     let mut values = x.to_vec();
     for instruction in &formulas.instructions {
         let value: f64 = match *instruction {
-            Instruction::Literal(value) => value,
+            Instruction::Literal { value } => value,
             Instruction::Operator('+', a, b) => values[a] + values[b],
             Instruction::Operator('-', a, b) => values[a] - values[b],
             Instruction::Operator('*', a, b) => values[a] * values[b],
@@ -138,6 +138,6 @@ impl<'a> Parser<'a> {
         let end = text.find(|next: char| !(next.is_alphanumeric() || next == if is_number { '.' } else { '_' }));
         let word;
         (word, self.rest) = text.split_at(end.unwrap_or(text.len()));
-        if is_number { self.push(Instruction::Literal(word.parse().expect(word))) } else { self.variables[word] }
+        if is_number { self.push(Instruction::Literal { value: word.parse().expect(word) }) } else { self.variables[word] }
     }
 }

@@ -115,5 +115,5 @@ fn a_third_is_never_taken_at_its_rounded_value() {
         let f = third_at(1.0, &plain, &derived, &[1.0, 3.0], 3.0, which);
         !range(&f, &[Interval::point(1.0)]).unwrap()[0].encloses(Interval::point(1.0) / 3.0)
     };
-    assert_eq!((0..32).filter(is_missed).collect::<Vec<_>>(), []);
+    assert_eq!((0..32).filter(is_missed).collect::<Vec<_>>(), [0; 0]);
 }

@@ -16,6 +16,7 @@ pub fn read_data(file: &str) -> String {
 pub struct Problem {
     pub name: String,
     pub region: Vec<Interval>,
+    centre: Vec<f64>,
     pub formulas: Formulas,
     pub fields: Value,
 }
@@ -30,11 +31,12 @@ impl Problem {
         let region: Vec<Interval> = rows(&fields["box"]).iter().map(|ends| Interval::new(ends[0], ends[1])).collect();
         let bodies = fields["equations"].as_array().map_or(std::slice::from_ref(&fields["body"]), Vec::as_slice);
         let formulas = Formulas::parse(region.len(), bodies.iter().map(|body| body.as_str().expect("a formula")));
-        Self { name: fields["name"].as_str().expect("a name").into(), region, formulas, fields }
+        let centre = region.iter().map(|side| side.mid()).collect();
+        Self { name: fields["name"].as_str().expect("a name").into(), region, centre, formulas, fields }
     }
 
     pub fn function(&self) -> impl Function<Float = f64> {
-        evaluate_at(&vec![0.0; self.region.len()], &self.formulas)
+        evaluate_at(&self.centre, &self.formulas)
     }
 
     pub fn number(&self, field: &str) -> f64 {

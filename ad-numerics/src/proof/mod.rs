@@ -21,5 +21,5 @@ pub use error::{Culprit, ProofError};
 pub use error_bound::{ErrorBound, error_bound};
 pub use krawczyk::{Verdict, krawczyk, try_krawczyk, verify};
 pub use linear::verify_linear;
-pub use range::range;
+pub use range::{RangeSearch, range};
 pub use search::{AllRoots, Finding, Progress, Roots, all_roots};

@@ -10,16 +10,15 @@ use super::subject::Subject;
 use crate::{Function, Interval};
 use std::sync::Arc;
 
-/// The most boxes that are tried in order to get any enclosure.
+/// The default budget for getting any enclosure.
 const MOST_BOXES: usize = 4096;
-/// The most boxes, and the most steps of paths, that are spent on narrowing it.
+/// The default budget for narrowing it: this many boxes, or this many steps of paths if that is less.
 const NARROWING: (usize, usize) = (256, 2_000_000);
-/// The share of an enclosure's width by which an end may overshoot, for narrowing to stop.
-const SLACK: f64 = 1e-3;
 
 /// Encloses each output of `f` over `region`.
 ///
 /// The region is split where it does not decide a branch, and then a limited number of times to narrow the result.
+/// [`RangeSearch`] sets the limits.
 ///
 /// ```
 /// use ad_numerics::{Interval, range};
@@ -39,21 +38,82 @@ const SLACK: f64 = 1e-3;
 /// If `f` may have no real value somewhere in the region, if it hides how it depends on its inputs, or if its
 /// branches could not all be followed.
 pub fn range(f: &impl Function, region: &[Interval]) -> Result<Vec<Interval>, ProofError> {
-    let subject = Subject::new(f, region)?;
-    let mut survey = Survey { subject, whole: region, attained: Vec::new(), boxes: 0, work: 0 };
-    let mut pieces = survey.enclose(region.to_vec(), Vec::new())?;
-    let most_boxes = survey.boxes + NARROWING.0;
-    loop {
-        let hull = pieces.iter().skip(1).fold(pieces[0].outputs.clone(), |hull, it| region::hull(&hull, &it.outputs));
-        let overshoots = pieces.iter().map(|piece| piece.overshoot(&survey.attained, &hull));
-        let worst =
-            overshoots.enumerate().filter(|&(_, overshoot)| overshoot > SLACK).max_by(|a, b| a.1.total_cmp(&b.1));
-        match worst {
-            Some((worst, _)) if survey.boxes < most_boxes && survey.work < NARROWING.1 => {
-                let piece = pieces.swap_remove(worst);
+    RangeSearch::new().solve(f, region)
+}
+
+/// [`range`] with settings.
+///
+/// ```
+/// use ad_numerics::{Interval, RangeSearch};
+///
+/// #[ad_runtime::differentiate]
+/// fn logistic(x: f64) -> f64 {
+///     x * (1.0 - x)
+/// }
+///
+/// let values = RangeSearch::new().tolerance(1e-9).solve(&logistic_at(0.0), &[Interval::new(0.1, 0.8)])?[0];
+/// assert!((0.25..0.250_000_001).contains(&values.hi()));
+/// # Ok::<(), ad_numerics::ProofError>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct RangeSearch {
+    max_boxes: Option<usize>,
+    tolerance: f64,
+}
+
+impl Default for RangeSearch {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl RangeSearch {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self { max_boxes: None, tolerance: 1e-3 }
+    }
+
+    /// The budget: no box is split once this many have been examined.
+    ///
+    /// The default is 4,096 to follow the branches, and up to 256 more to narrow the result.
+    pub fn max_boxes(self, max_boxes: usize) -> Self {
+        Self { max_boxes: Some(max_boxes), ..self }
+    }
+
+    /// Narrowing stops when no end overshoots by more than this share of the width. The default is 0.001.
+    pub fn tolerance(self, share: f64) -> Self {
+        Self { tolerance: share, ..self }
+    }
+
+    /// Encloses each output of `f` over `region`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`range`].
+    pub fn solve(&self, f: &impl Function, region: &[Interval]) -> Result<Vec<Interval>, ProofError> {
+        self.survey(Survey { subject: Subject::new(f, region)?, whole: region, attained: Vec::new(), boxes: 0, work: 0 })
+    }
+
+    fn survey(&self, mut survey: Survey) -> Result<Vec<Interval>, ProofError> {
+        let mut pieces = survey.enclose(self.max_boxes.unwrap_or(MOST_BOXES))?;
+        let (most_boxes, most_work) =
+            self.max_boxes.map_or((survey.boxes + NARROWING.0, NARROWING.1), |boxes| (boxes, usize::MAX));
+        loop {
+            let hull = pieces.iter().fold(pieces[0].outputs.clone(), |hull, it| region::hull(&hull, &it.outputs));
+            let overshoots = pieces.iter().map(|piece| piece.overshoot(&survey.attained, &hull)).enumerate();
+            let mut loose: Vec<_> = overshoots.filter(|&(_, overshoot)| overshoot > self.tolerance.max(0.0)).collect();
+            if loose.is_empty() || survey.boxes >= most_boxes || survey.work >= most_work {
+                return Ok(hull);
+            }
+            // A share of the pieces at a time, so that a large budget does not take quadratic time.
+            loose.sort_by(|a, b| b.1.total_cmp(&a.1));
+            loose.truncate((1 + pieces.len() / 64).min((most_boxes - survey.boxes).div_ceil(2)));
+            loose.sort_by_key(|&(position, _)| std::cmp::Reverse(position));
+            for (position, _) in loose {
+                let piece = pieces.swap_remove(position);
                 pieces.extend(survey.narrow(piece));
             }
-            _ => return Ok(hull),
         }
     }
 }
@@ -91,15 +151,15 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    /// Splits a box until each part has an enclosure.
-    fn enclose(&mut self, region: Region, paths: Vec<Arc<Path>>) -> Result<Vec<Piece>, ProofError> {
-        let (mut waiting, mut pieces) = (vec![(region, paths)], Vec::new());
+    /// Splits the region until each part has an enclosure.
+    fn enclose(&mut self, max_boxes: usize) -> Result<Vec<Piece>, ProofError> {
+        let (mut waiting, mut pieces) = (vec![(self.whole.to_vec(), Vec::new())], Vec::new());
         while let Some((region, mut paths)) = waiting.pop() {
             self.boxes += 1;
             match self.piece(&region, &mut paths) {
                 Ok(piece) => pieces.push(piece),
                 Err(Gap { reason, remedy }) => {
-                    let is_hopeful = remedy != Remedy::None && self.boxes < MOST_BOXES;
+                    let is_hopeful = remedy != Remedy::None && self.boxes < max_boxes;
                     let input = region::widest(&region, self.whole, |_| is_hopeful).ok_or(reason)?;
                     waiting.extend(region::halves(&region, input).map(|half| (half, paths.clone())));
                 }
