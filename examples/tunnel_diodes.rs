@@ -55,9 +55,8 @@ fn picture(examined: &[(Vec<Interval>, Finding)], roots: &[Vec<Interval>]) -> St
         }
     }
     lines.push(r#"</g><g fill="none" stroke="firebrick" stroke-width="1.5">"#.into());
-    let ring = |root: &Vec<Interval>| {
-        format!(r#"<circle cx="{:.1}" cy="{:.1}" r="9"/>"#, x(root[0].mid()), y(root[1].mid()))
-    };
+    let ring =
+        |root: &Vec<Interval>| format!(r#"<circle cx="{:.1}" cy="{:.1}" r="9"/>"#, x(root[0].mid()), y(root[1].mid()));
     lines.extend(roots.iter().map(ring));
     lines.push(r#"</g><g font-family="sans-serif" font-size="13" text-anchor="middle">"#.into());
     lines.extend((0..=3).map(|volts| text(x(volts.into()), y(0.0) + 18.0, &format!("{volts} V"))));

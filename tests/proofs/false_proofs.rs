@@ -168,13 +168,18 @@ fn disguised(x: f64, which: usize) -> f64 {
     }
 }
 
+#[differentiate]
+fn half_frozen(x: f64) -> f64 {
+    x - x * constant(x)
+}
+
 #[test]
 fn constant_and_own_rules() {
     for which in 0..17 {
         assert_honest(which, disguised_at(0.0, which), |x| disguised(x, which), &[0.0, 1.0]);
     }
     let region = [side(0.9, 1.1)];
-    assert!(matches!(krawczyk(&disguised_at(0.0, 0), &region), Verdict::Unique(_)));
+    assert!(matches!(krawczyk(&half_frozen_at(0.0), &region), Verdict::Unique(root) if root[0].contains(1.0)));
     for which in [1, 3] {
         let f = disguised_at(0.0, which);
         assert!(matches!(
@@ -215,6 +220,11 @@ fn looking(x: f64, which: usize) -> f64 {
         }
         14 => checked(x).is_none(),
         15 => x.max(0.0).min(1.0) == 1.0,
+        16 => (x - 1.0).sqrt().is_finite(),
+        17 => (x - 1.0).sqrt().partial_cmp(&-1.0).is_some(),
+        18 => (x - 1.0).sqrt() >= 0.0,
+        19 => !opaque(constant((x - 1.0).sqrt())).is_nan(),
+        20 => (1.0 + (x - 1.0).sqrt()) as u8 > 0,
         _ => opaque(x.floor().max(0.0)) > 0.0,
     };
     x - [0.5, 2.5][usize::from(is_high)]
@@ -227,7 +237,7 @@ fn checked(x: f64) -> Option<f64> {
 
 #[test]
 fn looks_at_values() {
-    for which in 0..17 {
+    for which in 0..22 {
         assert_honest(which, looking_at(0.0, which), |x| looking(x, which), &[0.5, 2.5]);
     }
 }

@@ -138,6 +138,10 @@ impl<'a> Parser<'a> {
         let end = text.find(|next: char| !(next.is_alphanumeric() || next == if is_number { '.' } else { '_' }));
         let word;
         (word, self.rest) = text.split_at(end.unwrap_or(text.len()));
-        if is_number { self.push(Instruction::Literal { value: word.parse().expect(word) }) } else { self.variables[word] }
+        if is_number {
+            self.push(Instruction::Literal { value: word.parse().expect(word) })
+        } else {
+            self.variables[word]
+        }
     }
 }

@@ -57,7 +57,10 @@ fn every_root_is_proved_in_fewer_boxes_than_kv_takes() {
     for problem in Problem::all_in("roots.json") {
         let (name, expected) = (&problem.name, rows(&problem.fields["roots"]));
         let found = all_roots(&problem.function(), &problem.region);
-        assert!(found.unresolved.is_empty() && found.roots.len() as f64 == problem.number("count"), "{name}: {found:?}");
+        assert!(
+            found.unresolved.is_empty() && found.roots.len() as f64 == problem.number("count"),
+            "{name}: {found:?}"
+        );
         for root in expected {
             // The set's roots are rounded, and are those of decimal coefficients.
             let is_near = |(side, &x): (&Interval, &f64)| (*side - x).abs().hi() < 1e-12;

@@ -197,8 +197,13 @@ fn contract(path: &Path, mut enclosure: Region) -> Region {
         }
         // A root that is a float is found exactly, if it is the centre.
         let is_narrow = |side: &Interval| side.width() <= 1e-12 * side.magnitude().max(1.0);
-        let centre = if enclosure.iter().all(is_narrow) { region::plainest_point } else { region::centre };
-        let Ok(image) = image_from(path, &enclosure, &centre(&enclosure)) else { break };
+        let is_narrow = enclosure.iter().all(is_narrow);
+        let centre = if is_narrow { region::plainest_point(&enclosure) } else { region::centre(&enclosure) };
+        let point = region::points(&centre);
+        if is_narrow && path.evaluate(&point, &[]).outputs(path).iter().all(|value| value.is_zero()) {
+            return point;
+        }
+        let Ok(image) = image_from(path, &enclosure, &centre) else { break };
         let narrowed = region::intersection(&enclosure, &image);
         let has_gained = narrowed.iter().zip(&enclosure).any(|(new, old)| new.width() < 0.98 * old.width());
         enclosure = narrowed;

@@ -194,7 +194,8 @@ impl Builder {
     }
 
     fn condition(&mut self, trace: &Trace, &Condition { test, origin }: &Condition) {
-        let is_pin = matches!(test, Test::Pinned(_));
+        // Unlike a number, a NaN may stay the same over a whole box.
+        let is_pin = matches!(test, Test::Pinned(node) if !trace.nodes[node].value.is_nan());
         let require = |builder: &mut Self, sides, allowed| {
             builder.comparisons.push(Comparison { sides, allowed, is_pin, origin });
         };
@@ -223,8 +224,12 @@ impl Builder {
             }
             Test::Pinned(node) => {
                 let (step, value) = (self.step_of_node[node], trace.nodes[node].value);
-                let sides = [step, self.constant(value)];
-                require(self, sides, if value.is_nan() { Orderings::UNORDERED } else { Orderings::EQUAL });
+                if value.is_nan() {
+                    require(self, [step, step], Orderings::UNORDERED);
+                } else {
+                    let sides = [step, self.constant(value)];
+                    require(self, sides, Orderings::EQUAL);
+                }
             }
         }
     }

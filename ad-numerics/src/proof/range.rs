@@ -92,7 +92,13 @@ impl RangeSearch {
     ///
     /// As for [`range`].
     pub fn solve(&self, f: &impl Function, region: &[Interval]) -> Result<Vec<Interval>, ProofError> {
-        self.survey(Survey { subject: Subject::new(f, region)?, whole: region, attained: Vec::new(), boxes: 0, work: 0 })
+        self.survey(Survey {
+            subject: Subject::new(f, region)?,
+            whole: region,
+            attained: Vec::new(),
+            boxes: 0,
+            work: 0,
+        })
     }
 
     fn survey(&self, mut survey: Survey) -> Result<Vec<Interval>, ProofError> {

@@ -4,7 +4,7 @@
 //! δ, plus Σ slope·(the operand's error) for some slopes in the enclosed ones. Unrolled, an output's error is
 //! Σ adjoint·δ with interval adjoints. That is an identity, not an expansion: no remainder is left over.
 
-use super::accuracy::rounding;
+use super::accuracy::{Rounding, rounding};
 use crate::Interval;
 use crate::proof::ProofError;
 use crate::proof::cover::Case;
@@ -75,15 +75,16 @@ impl Errors {
             let rounded = || (0..expression.operation.arity()).filter(|&at| !errors.is_exact[expression.operands[at]]);
             let (has_rounded_operand, is_steep) =
                 (rounded().next().is_some(), rounded().any(|at| !slopes[at].is_finite()));
+            // Not the step's own enclosure, which may be narrowed by an assumption that only one of its values meets.
+            let Rounding { values: both, error } = rounding(expression, operands, exact, library_ulps);
             // Across a jump, or where the slope has no bound, the two values are anywhere in the enclosure.
             if (flaw != Flaw::None && has_rounded_operand) || is_steep {
-                errors.own[position] = values.enclosures[position].width();
+                errors.own[position] = both.width();
             } else {
-                errors.own[position] = rounding(expression, operands, exact, library_ulps).error;
+                errors.own[position] = error;
                 errors.slopes[position] = slopes;
             }
-            let is_settled =
-                values.enclosures[position].is_point() || (!has_rounded_operand && errors.own[position] == 0.0);
+            let is_settled = both.is_point() || (!has_rounded_operand && errors.own[position] == 0.0);
             let has_value = values.flaw(position) < Flaw::Undefined || expression.non_finite_constant().is_some();
             errors.is_exact[position] = is_settled && has_value;
         }

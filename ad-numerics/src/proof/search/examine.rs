@@ -92,18 +92,23 @@ impl<'a> Examiner<'a> {
 
         // The same for the equations R·f, of which each depends mostly on one input.
         let (mut obstacle, mut is_promising) = (regularity.err().unwrap_or(ProofError::Singular), false);
+        let mut is_noise = is_lost_in_rounding(&at_centre, &jacobian, region, &centre);
         if let Some(inverse) = jacobian.approximate_inverse() {
             let (product, step) = (inverse.product(&jacobian), inverse.times(&at_centre));
-            if !product.rows().zip(step).all(|(slopes, value)| trim::by_equation(&mut narrowed, &centre, value, slopes))
+            if !product
+                .rows()
+                .zip(&step)
+                .all(|(slopes, &value)| trim::by_equation(&mut narrowed, &centre, value, slopes))
             {
                 return Outcome::Excluded;
             }
+            // Where two curves touch, only a combination of the equations is flat.
+            is_noise |= is_lost_in_rounding(&step, &product, region, &centre);
             (obstacle, is_promising) = (ProofError::NoContraction, is_near_identity(&product, region));
         }
 
         let shrinkage = self.shrinkage(region, &narrowed);
         let has_shrunk = shrinkage.is_some_and(|shrinkage| shrinkage <= WORTHWHILE);
-        let is_noise = is_lost_in_rounding(&at_centre, &jacobian, region, &centre);
         let input = self.most_telling(&narrowed, &jacobian).filter(|_| !is_noise);
         if regularity.is_ok()
             && (is_promising || input.is_none())
