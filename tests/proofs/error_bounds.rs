@@ -117,6 +117,26 @@ fn the_library_is_as_accurate_as_is_assumed() {
             }
         )*};
     }
-    within!(1: exp exp2 ln log2 sin cos tan asin acos atan);
-    within!(4: exp_m1 ln_1p log10 cbrt sinh cosh tanh asinh);
+    within!(1: exp exp2 ln log2 sin cos asin acos atan);
+    within!(4: exp_m1 ln_1p log10 cbrt tan sinh cosh tanh asinh);
+}
+
+/// The same in `f32`, where `f64` shows fractions of a unit.
+#[test]
+fn the_library_is_as_accurate_as_is_assumed_in_single_precision() {
+    macro_rules! within {
+        ($ulps:literal: $($method:ident($($other:ident)?))*) => {$(
+            let mut sampler = Sampler(1);
+            for _ in 0..20_000 {
+                let (x, _y) = (sampler.float() as f32, sampler.float() as f32);
+                let value = x.$method($({ let $other = _y; $other })?);
+                let exact = f64::from(x).$method($({ let $other = f64::from(_y); $other })?);
+                let unit = exact.abs().max(f32::MIN_POSITIVE.into()).log2().floor().exp2() * f64::from(f32::EPSILON);
+                let is_close = (f64::from(value) - exact).abs() < f64::from($ulps) * unit;
+                assert!(is_close || !value.is_finite(), "{} at {x:e}, {_y:e}", stringify!($method));
+            }
+        )*};
+    }
+    within!(1: exp() exp2() ln() log2() powf(y) hypot(y) sin() cos() asin() acos() atan());
+    within!(4: exp_m1() ln_1p() log10() cbrt() tan() atan2(y) sinh() cosh() tanh() asinh());
 }

@@ -219,7 +219,7 @@ fn looking(x: f64, which: usize) -> f64 {
             count > 0
         }
         14 => checked(x).is_none(),
-        15 => x.max(0.0).min(1.0) == 1.0,
+        15 => x.clamp(0.0, 1.0) == 1.0,
         16 => (x - 1.0).sqrt().is_finite(),
         17 => (x - 1.0).sqrt().partial_cmp(&-1.0).is_some(),
         18 => (x - 1.0).sqrt() >= 0.0,

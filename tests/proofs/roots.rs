@@ -47,13 +47,13 @@ fn known_roots(x: &[f64]) -> [f64; 6] {
 
 #[test]
 fn verify_contracts_to_neighbouring_floats() {
-    for start in [0.707_106_781, 0.7, 1.5] {
+    for start in [FRAC_1_SQRT_2, 0.7, 1.5] {
         for side in verify(&circle_and_line_at(start, start + 1e-3)).unwrap() {
             assert!(side.contains(FRAC_1_SQRT_2) && ulps(side.lo(), side.hi()) == 1, "{side:?}");
         }
     }
     let tiny = 2f64.powi(-400);
-    let found = verify(&known_roots_at(&[0.69, 2.72, 3.14159, 0.11, 1e-3, 1.41 * tiny])).unwrap();
+    let found = verify(&known_roots_at(&[0.69, 2.72, 3.15, 0.11, 1e-3, 1.41 * tiny])).unwrap();
     for (side, root) in found.into_iter().zip([LN_2, E, PI, 1.0 / 9.0, 0.0, 2f64.sqrt() * tiny]) {
         assert!(side.contains(root) && ulps(side.lo(), side.hi()) <= 4, "{side:?} for {root}");
     }

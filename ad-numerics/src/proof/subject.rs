@@ -14,8 +14,10 @@ const MOST_PANICS: usize = 32;
 /// That a box keeps for its parts.
 const MOST_PATHS: usize = 24;
 
+type Run<'a> = dyn Fn(&[f64]) -> Trace + 'a;
+
 pub struct Subject<'a> {
-    run: Box<dyn Fn(&[f64]) -> Trace + 'a>,
+    run: Box<Run<'a>>,
     panics: Cell<usize>,
     is_known_to_repeat: Cell<bool>,
 }

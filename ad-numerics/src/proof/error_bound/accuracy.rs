@@ -94,8 +94,8 @@ fn accuracy(operation: Operation, [a, b, _]: [Interval; 3], y: Interval, grid: G
                 Accuracy::Exact
             }
         }
-        Exp | Exp2 | Ln | Log2 | Powf | Hypot | Sin | Cos | Tan | Asin | Acos | Atan | Atan2 => library(1.0),
-        ExpM1 | Ln1p | Log10 | Cbrt | Sinh | Cosh | Tanh => library(4.0),
+        Exp | Exp2 | Ln | Log2 | Powf | Hypot | Sin | Cos | Asin | Acos | Atan => library(1.0),
+        ExpM1 | Ln1p | Log10 | Cbrt | Tan | Atan2 | Sinh | Cosh | Tanh => library(4.0),
         // The standard library computes the rest by formulas. This is a quotient of two logarithms.
         Log => Accuracy::Ulps(4.0 * library_ulps.max(1.0) + 2.0),
         Asinh | Acosh if a.magnitude() > grid.largest.sqrt() / 2.0 => Accuracy::Absolute(f64::INFINITY),

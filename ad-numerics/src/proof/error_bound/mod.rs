@@ -53,8 +53,8 @@ pub fn error_bound(f: &impl Function, region: &[Interval]) -> Result<Vec<f64>, P
 /// | operations | error |
 /// | --- | --- |
 /// | `+`, `-`, `*`, `/`, `sqrt`, `mul_add`, casts | rounded to nearest, as IEEE 754 demands |
-/// | `exp`, `exp2`, `ln`, `log2`, `powf`, `hypot`, `sin`, `cos`, `tan` and their inverses | below 1 unit in the last place |
-/// | `exp_m1`, `ln_1p`, `log10`, `cbrt`, `sinh`, `cosh`, `tanh` | 4 units |
+/// | `exp`, `exp2`, `ln`, `log2`, `powf`, `hypot`, `sin`, `cos`, `asin`, `acos`, `atan` | below 1 unit in the last place |
+/// | `exp_m1`, `ln_1p`, `log10`, `cbrt`, `tan`, `atan2`, `sinh`, `cosh`, `tanh` | 4 units |
 /// | `powi` | that of repeated multiplication |
 /// | `log`, `asinh`, `acosh`, `atanh` | that of the standard library's formulas for them |
 ///
