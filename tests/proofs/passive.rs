@@ -89,7 +89,7 @@ fn third(x: f64, plain: &Plain, derived: &Derived, both: &[f64], length: Metres,
             let (share, _) = if plain.count > 0 { (plain.one / plain.three, 1) } else { (0.0, 0) };
             x * share
         }
-        23 => x * (plain.count > 0).then_some(1.0 / 3.0).unwrap_or_default(),
+        23 => x * both.last().map_or(0.0, |last| 1.0 / last),
         24 => scaled(x, ONE, THREE),
         25 => scaled(x, ONE / THREE, 1.0),
         26 => scaled_by_fields(x, plain),
