@@ -6,6 +6,7 @@ use crate::differentiable::{Differentiable, Probe};
 use crate::driver::Driver;
 use crate::flat::Flat;
 use crate::mode::ForwardMode;
+use crate::point::Point;
 use crate::real::{Real, real_of, to_f64};
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
@@ -122,19 +123,21 @@ impl Driver for Values {
 pub trait Arguments: Flat {
     const INPUTS: Option<usize>;
 
-    /// Runs the function on clones of them, with `point` in the place of their active floats.
-    fn run<D: Driver>(&self, point: &[f64], driver: &mut D) -> bool;
+    /// Runs the function on clones of them, with any `point` in the place of their active floats.
+    fn run<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool;
 }
 
 pub struct Placed<A, T> {
     arguments: A,
-    point: Vec<f64>,
+    point: Point,
+    is_moved: bool,
     float: PhantomData<T>,
 }
 
 impl<A, T> Placed<A, T> {
-    pub fn new(arguments: A, point: Vec<f64>) -> Self {
-        Self { arguments, point, float: PhantomData }
+    #[inline(always)]
+    pub fn new(arguments: A, point: Point) -> Self {
+        Self { arguments, point, is_moved: false, float: PhantomData }
     }
 }
 
@@ -159,8 +162,9 @@ impl<A: Arguments, T: Real> Function for Placed<A, T> {
 
     const INPUTS: Option<usize> = A::INPUTS;
 
+    #[inline(always)]
     fn inputs(&self) -> usize {
-        self.point.len()
+        A::INPUTS.unwrap_or(self.point.len())
     }
 
     fn point(&self) -> Vec<T> {
@@ -171,11 +175,13 @@ impl<A: Arguments, T: Real> Function for Placed<A, T> {
     fn move_to(&mut self, point: &[T]) {
         let (given, inputs) = (point.len(), self.point.len());
         assert!(given == inputs, "the point has length {given}, but the function has {inputs} inputs");
+        self.is_moved = true;
         self.point.iter_mut().zip(point).for_each(|(old, new)| *old = to_f64(*new));
     }
 
+    #[inline]
     fn drive<D: Driver>(&self, point: Option<&[f64]>, driver: &mut D) -> bool {
-        self.arguments.run(point.unwrap_or(&self.point), driver)
+        self.arguments.run(point.or(self.is_moved.then_some(&self.point)), driver)
     }
 
     fn flat(&self) -> &impl Flat {

@@ -50,6 +50,7 @@ mod names;
 mod no_heap;
 mod operator;
 mod own_rule;
+mod point;
 mod precision;
 mod primal;
 mod pull;
@@ -123,6 +124,7 @@ pub mod __private {
     pub use crate::names::*;
     pub use crate::operator::*;
     pub use crate::own_rule::*;
+    pub use crate::point::*;
     pub use crate::precision::*;
     pub use crate::primal::*;
     pub use crate::pull::*;

@@ -136,7 +136,7 @@ pub fn arguments(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream
             let moved = format_ident!("__moved{at}");
             prepared.push(quote! {
                 let mut #moved;
-                let #name = if __ad::skip_if_unmoved(&*self.#name, &mut __point) { &*self.#name } else {
+                let #name = if !__is_moved || __ad::skip_if_unmoved(&*self.#name, &mut __point) { &*self.#name } else {
                     #moved = #clone;
                     __ad::Differentiable::set_floats(&mut *#moved, &mut __point);
                     &*#moved
@@ -144,7 +144,7 @@ pub fn arguments(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream
             });
         } else {
             let set = (parameter.active && !floats.is_empty())
-                .then(|| quote!(__ad::Differentiable::set_floats(#floats, &mut __point);));
+                .then(|| quote!(if __is_moved { __ad::Differentiable::set_floats(#floats, &mut __point); }));
             prepared.push(quote!(let mut #name = #clone; #set));
         }
         passed.push(argument);
@@ -169,8 +169,9 @@ pub fn arguments(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream
         impl #parameters __ad::Arguments for __Arguments #arguments #clause {
             const INPUTS: __ad::Option<__ad::usize> = <__ad::With<#inputs, __ad::f64> as __ad::Mirror<__ad::f64>>::COUNT;
 
-            fn run<__D: __ad::Driver>(&self, __point: &[__ad::f64], __driver: &mut __D) -> ::core::primitive::bool {
-                let mut __point = __point.iter();
+            #[inline]
+            fn run<__D: __ad::Driver>(&self, __point: __ad::Option<&[__ad::f64]>, __driver: &mut __D) -> ::core::primitive::bool {
+                let (__is_moved, mut __point) = (__point.is_some(), __point.unwrap_or(&[]).iter());
                 #(#prepared)*
                 let __value = __Kernels.drive::<#(#own,)* _>(#(#passed,)* __driver);
                 let __has_value = #outcome;
@@ -204,8 +205,8 @@ pub fn at(mirror: &Mirror, names: &[Ident]) -> TokenStream {
         None => quote!(__placed),
     };
     quote! {
-        let mut __point = __ad::Vec::new();
-        #(__ad::extend_point(&mut __point, __ad::Differentiable::floats_of(#floats));)*
+        let mut __point = <__ad::Point as ::core::default::Default>::default();
+        #(__ad::Point::append(&mut __point, __ad::Differentiable::floats_of(#floats));)*
         let __arguments = __Arguments::<#(#generics),*> { #(#fields,)* generics: ::core::marker::PhantomData };
         let __placed = __ad::Placed::new(__arguments, __point);
         #result
