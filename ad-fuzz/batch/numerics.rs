@@ -36,3 +36,16 @@ pub fn sparse_jacobian(mut f: impl Function) -> Answer {
     }
     Answer { values: wide(prepared.value()), filled: None, numbers }
 }
+
+pub fn hessian(f: impl Function) -> Answer {
+    Answer { values: wide(f.value()), filled: None, numbers: wide(ad_numerics::hessian(&f).as_slice().to_vec()) }
+}
+
+pub fn hessian_products(f: impl Function) -> Answer {
+    let (n, mut numbers) = (f.inputs(), wide(ad_numerics::hvp(&f, &seed(f.inputs()))));
+    numbers.resize(n + n * n, 0.0);
+    for (row, column, entry) in ad_numerics::sparse_hessian(&f).triplet_iter() {
+        numbers[n + row * n + column] = to_f64(*entry);
+    }
+    Answer { values: wide(f.value()), filled: None, numbers }
+}

@@ -6,20 +6,26 @@ use super::{ALIAS, Generator};
 use crate::tree::{Dialect, Node};
 
 /// The rules are not the bodies' derivatives, so a compiler that looked inside would be caught.
+/// They are no gradients either, so their second derivatives are the symmetric part of their own first ones.
 const DERIVATIVE: &str = "pub fn ruled(x: FLOAT, y: FLOAT) -> FLOAT {
-        ~x.sin() * y~`FLOAT::by_rule(x.value().sin() * y.value(), &[(x, y.value()), (y, x.value().cos())])`
+        ~x.sin() * y~`FLOAT::by_rule(x.value().sin() * y.value(), &[(x, y.value()), (y, x.value().cos())])
+            .curved(vec![(0, 1, 0.5), (0, 1, -0.5 * (x.value() as core::primitive::f64).sin())])`
     }
-    ~fn ruled_slopes(x: FLOAT, y: FLOAT) -> (FLOAT, FLOAT) {
+    ~ATTRIBUTE
+    fn ruled_slopes(x: FLOAT, y: FLOAT) -> (FLOAT, FLOAT) {
         (y, x.cos())
     }~";
 
 const PULLBACK: &str = "pub fn pulled(k: FLOAT, v: &[FLOAT]) -> [FLOAT; 2] {
         ~[k * v[0], v[1].cos()]~`[
-            FLOAT::by_rule(k.value() * v[0].value(), &[(k, v[1].value())]),
-            FLOAT::by_rule(v[1].value().cos(), &[(v[0], 3.0), (v[1], k.value())]),
+            FLOAT::by_rule(k.value() * v[0].value(), &[(k, v[1].value()), (v[1], 0.0)])
+                .curved(vec![(0, 1, if v[1].value() == 0.0 { 0.0 } else { 0.5 })]),
+            FLOAT::by_rule(v[1].value().cos(), &[(v[0], 3.0), (v[1], k.value()), (k, 0.0)])
+                .curved(vec![(1, 2, if k.value() == 0.0 { 0.0 } else { 0.5 })]),
         ]`
     }
-    ~fn pulled_back(k: FLOAT, v: &[FLOAT], adjoint: [FLOAT; 2]) -> (FLOAT, Vec<FLOAT>) {
+    ~ATTRIBUTE
+    fn pulled_back(k: FLOAT, v: &[FLOAT], adjoint: [FLOAT; 2]) -> (FLOAT, Vec<FLOAT>) {
         let times = |a: FLOAT, b: FLOAT| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
         let mut by_v = vec![0.0; v.len()];
         (by_v[0], by_v[1]) = (3.0 * adjoint[1], times(k, adjoint[1]));

@@ -16,6 +16,8 @@ pub struct Reference {
     /// One for each result.
     sensitivities: Vec<Sensitivity>,
     has_cut: bool,
+    tape: Tape,
+    results: Vec<Handle>,
 }
 
 impl Reference {
@@ -27,6 +29,8 @@ impl Reference {
             plain,
             sensitivities: results.iter().map(|&result| tape.sensitivity(result)).collect(),
             has_cut: tape.has_cut,
+            tape,
+            results: results.to_vec(),
         };
         reference.check_behaviour("tester fault: the twin", &twin, &twin.log, &values)?;
         Ok(reference)
@@ -54,9 +58,19 @@ impl Reference {
                 let column = |input: usize| results.clone().map(|result| result.gradient[input]).collect::<Vec<_>>();
                 (0..inputs).map(|input| weighted_sum(&column(input))).collect()
             }
+            Mode::Hessian => self.hessian(),
+            Mode::HessianProducts => {
+                let hessian = self.hessian();
+                let product = hessian.chunks(hessian.len().isqrt().max(1)).map(weighted_sum);
+                product.chain(hessian.iter().copied()).collect()
+            }
             Mode::Estimate => results.flat_map(|r| [r.absolute, r.probabilistic]).collect(),
         };
         compare(&subject, &expected, &answer.numbers)
+    }
+
+    fn hessian(&self) -> Vec<Expected> {
+        self.results.iter().flat_map(|&result| self.tape.hessian(result)).collect()
     }
 
     /// Tests the oracle itself, on `f64` programs, where the plain function looks smooth.

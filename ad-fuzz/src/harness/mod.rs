@@ -30,13 +30,17 @@ pub enum Mode {
     Vjp,
     /// A `SparseJacobian` that was prepared at another point
     SparseJacobian,
+    /// `hessian`, of a program with one result
+    Hessian,
+    /// `hvp` along [`weights`], and then `sparse_hessian`
+    HessianProducts,
 }
 
 impl Mode {
     /// Every program gets these.
     const COMPANIONS: &[Self] = &[Self::Gradient, Self::GradientInto, Self::Estimate, Self::Jacobian];
     /// These go through `f_at`. Each compiles the program once more, so a program gets one of them.
-    const IN_TURN: &[Self] = &[Self::Jvp, Self::Vjp, Self::SparseJacobian];
+    const IN_TURN: &[Self] = &[Self::Jvp, Self::Vjp, Self::SparseJacobian, Self::Hessian, Self::HessianProducts];
 
     pub(crate) fn for_seed(seed: u64) -> impl Iterator<Item = Self> {
         Self::COMPANIONS.iter().copied().chain([Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize]])

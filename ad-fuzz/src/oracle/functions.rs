@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::f64::consts::{LN_2, LN_10, PI};
 
+use super::curvature;
 use super::real::{Real32, Real64};
 use super::tape::Charge;
 
@@ -12,6 +13,7 @@ macro_rules! unary {
         pub fn $name(self) -> Self {
             let $x = self.wide();
             Self::new(self.value().$name(), Charge::$charge, &[(self, $slope)])
+                .curved(curvature::of_unary(stringify!($name), self.wide()))
         }
     )*};
 }
@@ -24,6 +26,7 @@ macro_rules! binary {
             let (by_self, by_other) = $partials;
             let value = self.value().$name(other.value());
             Self::new(value, Charge::$charge, &[(self, by_self), (other, by_other)])
+                .curved(curvature::of_binary(stringify!($name), self.wide(), other.wide()))
         }
     )*};
 }
@@ -94,13 +97,14 @@ macro_rules! functions {
                     _ => f64::from(exponent) * self.wide().powi(exponent - 1),
                 };
                 Self::new(self.value().powi(exponent), power_charge(exponent), &[(self, slope)])
+                    .curved(curvature::of_powi(self.wide(), exponent))
             }
 
             /// As the float's `mul_add`.
             pub fn mul_add(self, factor: Self, term: Self) -> Self {
                 let value = self.value().mul_add(factor.value(), term.value());
                 let operands = [(self, factor.wide()), (factor, self.wide()), (term, 1.0)];
-                Self::new(value, Charge::ONCE, &operands)
+                Self::new(value, Charge::ONCE, &operands).curved(vec![(0, 1, 1.0)])
             }
 
             /// As the float's `clamp`, with the slopes of a `max` and a `min`.

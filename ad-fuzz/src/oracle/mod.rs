@@ -3,6 +3,7 @@
 //! Passive values are recorded like active ones, because they round too. Partials are evaluated
 //! in `f64`, from textbook formulas.
 
+mod curvature;
 mod functions;
 mod real;
 mod tape;

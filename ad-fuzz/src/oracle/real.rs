@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign};
 
+use super::curvature::{self, Curvature};
 use super::tape::{Charge, Entry, Format, Handle, Tape};
 
 /// What the twin writes for `as f32` and `as f64`.
@@ -30,6 +31,7 @@ macro_rules! operator {
                 let (by_self, by_other) = $partials;
                 let operands = [(self, by_self), (other, by_other)];
                 $Real::new(self.value.$method(other.value), Charge::$charge, &operands)
+                    .curved(curvature::of_binary(stringify!($method), self.wide(), other.wide()))
             }
         }
         impl $Trait<&$Real> for $Real {
@@ -96,7 +98,7 @@ macro_rules! real {
             }
 
             fn record(value: $float, charge: Charge, operands: Vec<(Handle, f64)>) -> Self {
-                let entry = Entry { value: value.into(), format: Self::FORMAT, charge, operands };
+                let entry = Entry { value: value.into(), format: Self::FORMAT, charge, operands, curvatures: Vec::new() };
                 Self { value, handle: entry.record() }
             }
 
@@ -120,6 +122,12 @@ macro_rules! real {
                 Tape::mark_cut();
                 let operands: Vec<_> = partials.iter().map(|&(operand, partial)| (operand, partial.into())).collect();
                 Self::new(value, Charge::EXACT, &operands)
+            }
+
+            /// Gives the operation that has just made this number its second derivatives.
+            pub fn curved(self, curvatures: Vec<Curvature>) -> Self {
+                Tape::set_curvatures(self.handle, curvatures);
+                self
             }
 
             /// The plain float.

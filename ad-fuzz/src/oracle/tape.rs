@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use super::curvature::Curvature;
+
 /// Units of roundoff by which a sound formula for a partial, and its product with an adjoint,
 /// may be off: a few operations and library calls, here and in the code under test.
 const PARTIAL_UNITS: f64 = 12.0;
@@ -12,7 +14,7 @@ thread_local! {
 
 /// A value's position on the tape.
 #[derive(Clone, Copy, Debug)]
-pub struct Handle(usize);
+pub struct Handle(pub(super) usize);
 
 /// The limits of a float type.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +43,7 @@ pub(super) struct Entry {
     pub charge: Charge,
     /// Operands, each with the partial by it. NaN means that the interface leaves it open.
     pub operands: Vec<(Handle, f64)>,
+    pub curvatures: Vec<Curvature>,
 }
 
 impl Entry {
@@ -88,8 +91,8 @@ struct Adjoint {
 
 #[derive(Debug, Default)]
 pub struct Tape {
-    entries: Vec<Entry>,
-    inputs: Vec<Handle>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) inputs: Vec<Handle>,
     /// Whether `constant` or a rule was used, after which the gradient is not that of the plain function.
     pub has_cut: bool,
 }
@@ -102,6 +105,10 @@ impl Tape {
 
     pub(crate) fn mark_input(input: Handle) {
         TAPE.with_borrow_mut(|tape| tape.inputs.push(input));
+    }
+
+    pub(super) fn set_curvatures(handle: Handle, curvatures: Vec<Curvature>) {
+        TAPE.with_borrow_mut(|tape| tape.entries[handle.0].curvatures = curvatures);
     }
 
     pub(super) fn mark_cut() {
@@ -181,7 +188,7 @@ impl Tape {
 }
 
 /// The zero rule: zero times anything, even infinity or NaN, is zero.
-fn times(left: f64, right: f64) -> f64 {
+pub(super) fn times(left: f64, right: f64) -> f64 {
     if left == 0.0 || right == 0.0 { 0.0 } else { left * right }
 }
 
