@@ -49,3 +49,16 @@ pub fn hessian_products(f: impl Function) -> Answer {
     }
     Answer { values: wide(f.value()), filled: None, numbers }
 }
+
+/// Among enough copies of a far point and of a near one to go on lanes, unless the program fails at those.
+pub fn batch(f: impl Function) -> Answer {
+    const COPIES: usize = 256;
+    // A batch does not run the program's assertions at each point.
+    f.value();
+    let (n, point) = (f.inputs(), f.point());
+    let others = point.iter().rev().copied().chain(point.iter().map(|&x| real_of(to_f64(x) * 1.03125)));
+    let among_others = Vec::from_iter(others.chain(point.clone())).repeat(COPIES);
+    let (values, gradients) = catch_unwind(AssertUnwindSafe(|| ad_numerics::batch_grad(&f, &among_others)))
+        .unwrap_or_else(|_| ad_numerics::batch_grad(&f, &point.repeat(COPIES)));
+    Answer { values: vec![to_f64(values[2])], filled: None, numbers: wide(gradients[2 * n..][..n].to_vec()) }
+}

@@ -116,6 +116,7 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
         Mode::Jvp => through_function("jvp"),
         Mode::Vjp => through_function("vjp"),
         Mode::SparseJacobian => through_function("sparse_jacobian"),
+        Mode::Batch => through_function("batch").filter(|_| is_scalar),
         Mode::Hessian => through_function("hessian").filter(|_| is_scalar),
         Mode::HessianProducts => through_function("hessian_products").filter(|_| is_scalar),
     }

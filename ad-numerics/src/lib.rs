@@ -11,6 +11,12 @@ pub use {nalgebra, nalgebra_sparse};
 mod first_order;
 pub use first_order::{SparseJacobian, jacobian, jvp, sparse_jacobian, vjp};
 
+// Gradients at many points.
+mod batch;
+pub use batch::{batch_grad, batch_grad_into};
+#[cfg(feature = "rayon")]
+pub use batch::{par_batch_grad, par_batch_grad_into};
+
 // Newton's method.
 mod newton;
 pub use newton::{Iteration, Newton, NewtonError, NewtonErrorKind, ResidualEstimate, ResidualNorm, Solution, newton};

@@ -49,7 +49,7 @@ impl Reference {
         }
         let results = self.sensitivities.iter();
         let expected: Vec<_> = match mode {
-            Mode::Gradient | Mode::GradientInto | Mode::Jacobian | Mode::SparseJacobian => {
+            Mode::Gradient | Mode::GradientInto | Mode::Jacobian | Mode::SparseJacobian | Mode::Batch => {
                 results.flat_map(|result| result.gradient.clone()).collect()
             }
             Mode::Jvp => results.map(|result| weighted_sum(&result.gradient)).collect(),

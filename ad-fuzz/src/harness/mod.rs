@@ -34,13 +34,16 @@ pub enum Mode {
     Hessian,
     /// `hvp` along [`weights`], and then `sparse_hessian`
     HessianProducts,
+    /// `batch_grad`, after the paths of two other points have been tried
+    Batch,
 }
 
 impl Mode {
     /// Every program gets these.
     const COMPANIONS: &[Self] = &[Self::Gradient, Self::GradientInto, Self::Estimate, Self::Jacobian];
     /// These go through `f_at`. Each compiles the program once more, so a program gets one of them.
-    const IN_TURN: &[Self] = &[Self::Jvp, Self::Vjp, Self::SparseJacobian, Self::Hessian, Self::HessianProducts];
+    const IN_TURN: &[Self] =
+        &[Self::Jvp, Self::Vjp, Self::SparseJacobian, Self::Hessian, Self::HessianProducts, Self::Batch];
 
     pub(crate) fn for_seed(seed: u64) -> impl Iterator<Item = Self> {
         Self::COMPANIONS.iter().copied().chain([Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize]])

@@ -30,8 +30,11 @@ macro_rules! operator {
                 let ($a, $b) = (self.wide(), other.wide());
                 let (by_self, by_other) = $partials;
                 let operands = [(self, by_self), (other, by_other)];
-                $Real::new(self.value.$method(other.value), Charge::$charge, &operands)
-                    .curved(curvature::of_binary(stringify!($method), self.wide(), other.wide()))
+                $Real::new(self.value.$method(other.value), Charge::$charge, &operands).curved(curvature::of_binary(
+                    stringify!($method),
+                    self.wide(),
+                    other.wide(),
+                ))
             }
         }
         impl $Trait<&$Real> for $Real {
