@@ -55,3 +55,12 @@ mod embedded {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/newton.md")]
 mod newton {}
+
+#[cfg(all(doctest, feature = "numerics"))]
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/hessians.md")]
+mod hessians {}
+
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/batches.md")]
+mod batches {}
