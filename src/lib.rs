@@ -57,7 +57,6 @@ mod embedded {}
 mod newton {}
 
 #[cfg(all(doctest, feature = "numerics"))]
-#[cfg(all(doctest, feature = "numerics"))]
 #[doc = include_str!("../docs/hessians.md")]
 mod hessians {}
 

@@ -24,7 +24,7 @@ impl Point {
     fn push(&mut self, float: f64) {
         match self.near.get_mut(self.len) {
             Some(place) => *place = float,
-            None if self.len == NEAR => self.far = [&self.near[..], &[float]].concat(),
+            None if self.len == NEAR => self.far.extend(self.near.into_iter().chain([float])),
             None => self.far.push(float),
         }
         self.len += 1;
