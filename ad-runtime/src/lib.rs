@@ -33,6 +33,7 @@ mod dense;
 mod differentiable;
 mod driver;
 mod elementary;
+mod elementwise;
 mod estimate;
 mod explanation;
 mod flat;
@@ -109,6 +110,7 @@ pub mod __private {
     pub use crate::differentiable::*;
     pub use crate::driver::*;
     pub use crate::elementary::*;
+    pub use crate::elementwise::*;
     pub use crate::estimate::*;
     pub use crate::explanation::explanation;
     pub use crate::flat::*;

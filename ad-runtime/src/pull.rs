@@ -21,7 +21,7 @@ pub struct Attempt<'m, M> {
 
 /// Runs `group` until its result can be trusted. `is_short` says that the zero rule costs it little.
 #[inline(always)]
-pub fn settle<M: Mode, R>(mode: &mut M, is_short: bool, group: impl Fn(&mut Attempt<M>) -> R) -> R {
+pub fn settle<M: Mode, R>(mode: &mut M, is_short: bool, mut group: impl FnMut(&mut Attempt<M>) -> R) -> R {
     let mut pass = Attempt { is_careful: false, ..careful(mode) };
     if M::ROUNDING || !is_short {
         let result = group(&mut pass);

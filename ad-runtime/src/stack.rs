@@ -244,27 +244,27 @@ words! {
 
 /// A saved value that grows by the same amount in each iteration of a loop.
 pub trait Stride {
-    fn step_back(this: &mut Self, by: i32);
+    fn step_back(this: &mut Self, by: isize);
 }
 
 impl Stride for usize {
     #[inline(always)]
-    fn step_back(this: &mut Self, by: i32) {
+    fn step_back(this: &mut Self, by: isize) {
         *this = this.wrapping_sub(by as usize);
     }
 }
 
 impl Stride for i32 {
     #[inline(always)]
-    fn step_back(this: &mut Self, by: i32) {
-        *this = this.wrapping_sub(by);
+    fn step_back(this: &mut Self, by: isize) {
+        *this = this.wrapping_sub(by as i32);
     }
 }
 
 /// The start and the length of a sub-slice.
 impl Stride for (usize, usize) {
     #[inline(always)]
-    fn step_back(this: &mut Self, by: i32) {
+    fn step_back(this: &mut Self, by: isize) {
         Stride::step_back(&mut this.0, by);
     }
 }

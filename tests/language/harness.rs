@@ -48,6 +48,19 @@ macro_rules! check_slice {
     )+};
 }
 
+/// A test for each function of a slice, by the macro `$check`.
+macro_rules! slice_functions {
+    ($check:ident: $($name:ident |$x:ident| $body:block)*) => {$(
+        #[test]
+        #[allow(clippy::needless_range_loop)]
+        fn $name() {
+            #[ad_runtime::differentiate]
+            fn f($x: &[f64]) -> f64 $body
+            $check!();
+        }
+    )*};
+}
+
 /// Both companions must give the bits of `plain`, and the gradient that its differences give.
 #[track_caller]
 pub fn check(

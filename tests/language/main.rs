@@ -17,6 +17,7 @@ mod options_and_results;
 mod pass_through;
 mod pedantic;
 mod pitfalls;
+mod stored_loops;
 mod structs;
 mod sums;
 mod values;

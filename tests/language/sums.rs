@@ -13,24 +13,12 @@ macro_rules! check_sum {
     };
 }
 
-macro_rules! functions {
-    ($check:ident: $($name:ident |$x:ident| $body:block)*) => {$(
-        #[test]
-        #[allow(clippy::needless_range_loop)]
-        fn $name() {
-            #[differentiate]
-            fn f($x: &[f64]) -> f64 $body
-            $check!();
-        }
-    )*};
-}
-
 #[differentiate]
 fn bump(a: f64, b: f64) -> f64 {
     if a > b { (a - b).sin() } else { a * b }
 }
 
-functions! { check_sum:
+slice_functions! { check_sum:
     plain |x| { x.iter().sum() }
     neighbours_and_a_fixed_item |x| {
         let mut sum = 0.0;
@@ -109,7 +97,7 @@ functions! { check_sum:
 }
 
 // Each of these looks like a sum, and would go wrong if it were taken for a simple one.
-functions! { check_slice:
+slice_functions! { check_slice:
     the_sum_is_read_in_its_loop |x| {
         let mut sum = 0.1;
         for v in x {
@@ -260,32 +248,7 @@ fn a_sum_over_structs_in_single_precision() {
     assert_eq!((gradient[0].stiffness, gradient[0].length), (2.0, 6.0));
 }
 
-// Loops that store their values, of which some are stepped back, computed again, or gathered.
-functions! { check_slice:
-    items_that_every_iteration_reads |x| {
-        let (mut y, fixed) = (x[0], x.len() - 1);
-        for i in (0..x.len()).rev().step_by(2) {
-            y = (y * x[fixed]).sin() + x[1] * x[i];
-            if i > 100 {
-                y += x[2 * fixed];
-            }
-        }
-        y
-    }
-    an_item_that_changes_between_two_reads |x| {
-        let mut v = x.to_vec();
-        for i in 1..v.len() {
-            let before = v[i] * v[0];
-            v[i] = 0.5 * before * before;
-            v[0] = (v[i] * v[0] + v[i] * before).sin();
-        }
-        v.iter().sum()
-    }
-    an_array_and_a_vec_change_places |x| {
-        let (mut a, mut b) = ([x[0], x[1]], vec![x[2], x[3]]);
-        a.swap_with_slice(&mut b);
-        a[0] * a[1] + b[0].sin() * b[1]
-    }
+slice_functions! { check_slice:
     more_costly_terms_than_are_remembered |x| {
         let mut total = 0.0;
         for v in x {

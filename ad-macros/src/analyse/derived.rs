@@ -65,6 +65,7 @@ pub fn find(
             let (known, formulas, derived) = (HashMap::new(), HashMap::new(), Vec::new());
             let start = reading.times(statement).start;
             let mut search = Search { plan, reading, start, steady, applies: &applies, known, formulas, derived };
+            search.anticipate(body);
             search.block(body);
             found.insert(*count, search.derived);
         }
@@ -101,15 +102,38 @@ impl Search<'_> {
         }
     }
 
-    fn keep(&mut self, register: Register, statement: &Statement) {
-        let time = self.reading.times(statement).start;
-        let Some(Expr::Call(call)) = self.reading.lines[time].value() else { return };
-        let is_float =
-            matches!(&*call.func, Expr::Path(name) if name.path.segments.last().is_some_and(|it| it.ident == "real"));
-        let Some(value) = call.args.first().filter(|_| is_float) else { return };
-        let (identity, need) = (self.identity(value, time, DEEPEST), self.plan.need(register));
+    /// If every iteration runs to its end, a value can be had from the register that stores it later on.
+    fn anticipate(&mut self, body: &Block) {
+        let (mut kept, mut is_straight) = (Vec::new(), true);
+        walk(body, &mut |statement| match &statement.kind {
+            Kind::Keep { register, .. } if self.plan.need(*register) == Need::Always => {
+                kept.push((*register, statement))
+            }
+            Kind::Exit(_) | Kind::Branch(_) | Kind::Loop { .. } => is_straight = false,
+            _ => {}
+        });
+        for (register, statement) in kept.into_iter().filter(|_| is_straight) {
+            if let Some(Some(identity @ Identity::Item(_))) = self.of_float(statement)
+                && !self.applies.contains_key(&register)
+            {
+                self.known.entry(identity).or_insert(Formula::Number(Number::Kept(register)));
+            }
+        }
+    }
 
+    /// What is known of the value that `statement` keeps, if that is a float.
+    fn of_float(&self, statement: &Statement) -> Option<Option<Identity>> {
+        let time = self.reading.times(statement).start;
+        let Expr::Call(call) = self.reading.lines[time].value()? else { return None };
+        let Expr::Path(function) = &*call.func else { return None };
+        let value = call.args.first().filter(|_| function.path.segments.last().is_some_and(|it| it.ident == "real"))?;
+        Some(self.identity(value, time, DEEPEST))
+    }
+
+    fn keep(&mut self, register: Register, statement: &Statement) {
+        let (Some(identity), need) = (self.of_float(statement), self.plan.need(register)) else { return };
         let copy = identity.as_ref().and_then(|identity| self.known.get(identity)).cloned();
+        let copy = copy.filter(|copy| !matches!(copy, Formula::Number(Number::Kept(own)) if *own == register));
         let options = [copy, self.computed(register)].into_iter().flatten();
         let best = options.rev().max_by_key(|formula| formula.availability(self.plan));
         let formula = match best {

@@ -3,6 +3,7 @@
 //! Assumes a whole [`Program`]. Only [`reading`] looks into its forward code.
 
 pub mod derived;
+pub mod elementwise;
 pub mod gathered;
 mod pointers;
 pub mod reading;

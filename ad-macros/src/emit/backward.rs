@@ -27,7 +27,7 @@ pub fn rule_arguments(apply: &Apply, by: usize) -> (Vec<TokenStream>, TokenStrea
     )
 }
 
-fn formula(value: &Formula) -> TokenStream {
+pub fn formula(value: &Formula) -> TokenStream {
     let (operator, [left, right]) = match value {
         Formula::Number(value) => return number(value),
         Formula::Binary(operator, operands) => (*operator, operands.each_ref().map(formula)),
@@ -182,10 +182,20 @@ impl<'p> Sweep<'p> {
     }
 
     pub fn stored_loop(&self, counter: Register, body: &'p Block) -> TokenStream {
+        let plain = self.iteration_by_iteration(counter, body);
+        let Some(each) = self.elementwise.get(&counter) else { return plain };
+        let (fuses, batched) = (super::fused::fuses(), self.reverse_elementwise(counter, body, each));
+        quote!({
+            let __len = if #fuses { __ad::Mode::pop(__mode) } else { 0_usize };
+            if #fuses && __len > 0 { #batched } else { #plain }
+        })
+    }
+
+    fn iteration_by_iteration(&self, counter: Register, body: &'p Block) -> TokenStream {
         let strides = self.steady.get(&counter).into_iter().flat_map(|steady| &steady.strides);
         let steps = strides.filter(|(_, by)| **by != 0).map(|(kept, by)| {
             let name = register(*kept);
-            quote!(__ad::Stride::step_back(&mut #name, #by);)
+            quote!(__ad::Stride::step_back(&mut #name, #by as _);)
         });
         let derived = self.derived.get(&counter).into_iter().flatten().map(|(derived, value)| {
             let (name, value) = (register(*derived), formula(value));

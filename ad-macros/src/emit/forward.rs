@@ -4,6 +4,7 @@ use super::fused::{Storage, fuses, replay_label};
 use super::long::{is_long, shallow_definitions};
 use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
 use crate::analyse::Need;
+use crate::analyse::elementwise::FEWEST_ITERATIONS;
 use crate::analyse::steps::Role;
 use crate::fuse::{Memo, Way};
 use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
@@ -160,7 +161,7 @@ impl<'s, 'p> Forward<'s, 'p> {
         let is_waiting = self.loops().any(|(_, course)| course == Course::Waits);
         let Some(fused) = self.sweep.fusion.of(statement).filter(|_| !is_waiting) else {
             let Some(checkpoints) = self.sweep.fusion.checkpoints(statement).filter(|_| !is_waiting) else {
-                return self.repeat(statement, if is_waiting { Course::Waits } else { Course::Stores });
+                return if is_waiting { self.repeat(statement, Course::Waits) } else { self.storing(statement) };
             };
             let [before, offer] =
                 self.sweep.first_checkpoints(statement, checkpoints).map(|it| self.either(it, quote!()));
@@ -176,6 +177,34 @@ impl<'s, 'p> Forward<'s, 'p> {
         }
         let code = self.repeat_with(statement, course, |head| head, opening);
         quote!(#before #code)
+    }
+
+    /// A loop that stores its values: in columns, if it is a long map or stencil and the kernel fuses.
+    fn storing(&mut self, statement: &'p Statement) -> TokenStream {
+        let Kind::Loop { head: Some(head), count: counter, body } = &statement.kind else {
+            return self.repeat(statement, Course::Stores);
+        };
+        let each = self.sweep.elementwise.contains_key(counter).then(|| syn::parse2(quote!(for #head {})).ok());
+        let Some(syn::ExprForLoop { pat, expr, .. }) = each.flatten() else {
+            return self.repeat(statement, Course::Stores);
+        };
+        let plain = self.repeat_with(statement, Course::Stores, |_| quote!(#pat in __items), TokenStream::new());
+        let ([room, save], name, fuses) = (self.sweep.filling(*counter, body), register(*counter), fuses());
+        let body = Forward::new(self.sweep, None).inside(Around::Loop(statement, Course::Waits), body);
+        quote!(match ::core::iter::IntoIterator::into_iter(#expr) {
+            __items => {
+                let __len = if #fuses { __ad::long_len(&__items, #FEWEST_ITERATIONS) } else { 0 };
+                if #fuses && __len > 0 {
+                    #room
+                    #name = 0_usize;
+                    for #pat in __items { #name += 1; { #body } #save }
+                    __ad::require_same_course(__len, #name);
+                } else {
+                    #plain
+                }
+                if #fuses { __ad::Mode::push(__mode, __len); }
+            }
+        };)
     }
 
     /// The loop `statement` once more, with each iteration reversed. Its exits go no further than its end.

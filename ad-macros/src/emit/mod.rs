@@ -5,6 +5,7 @@ mod callee;
 mod checkpoint;
 mod companions;
 mod driven;
+mod elementwise;
 mod flat;
 mod forward;
 mod fused;

@@ -1,6 +1,8 @@
 //! The backward sweep of one group of steps on single floats.
 
 use super::backward::{at_level, rule_arguments};
+use super::kernel::always_inline;
+use super::long::is_very_long;
 use super::sweep::{Sweep, adjoint, gatherer, located, number, register};
 use crate::ir::operations::{POWI, Partial};
 use crate::ir::{Apply, Kind, Level, Number, Place, Source, Statement};
@@ -30,10 +32,36 @@ struct Debt<'p> {
     is_copied: bool,
 }
 
+/// `name` is read from the adjoint of `place` by the runtime's `function`.
+pub struct Take<'p> {
+    pub name: Ident,
+    pub function: TokenStream,
+    pub place: &'p Place,
+    pub span: Span,
+}
+
+/// The value `share`, which is called `name` afterwards, goes to the adjoint of `place` by `function`.
+pub struct Payment<'p> {
+    pub share: Ident,
+    pub name: Ident,
+    pub function: TokenStream,
+    pub place: &'p Place,
+    pub span: Span,
+    pub level: Level,
+}
+
+pub struct Pieces<'p> {
+    pub takes: Vec<Take<'p>>,
+    /// They touch no adjoint, and so can run twice.
+    pub lines: TokenStream,
+    pub payments: Vec<Payment<'p>>,
+    is_short: bool,
+}
+
 struct Pull<'s, 'p> {
     sweep: &'s Sweep<'p>,
     is_fused: bool,
-    takes: TokenStream,
+    takes: Vec<Take<'p>>,
     taken: Vec<Address>,
     lines: TokenStream,
     debts: Vec<Debt<'p>>,
@@ -55,13 +83,41 @@ fn is_same(a: &Place, b: &Place) -> bool {
 }
 
 impl<'p> Sweep<'p> {
-    pub fn pull(&self, members: &[&'p Statement], is_fused: bool) -> TokenStream {
-        let (takes, lines, taken, debts) = (TokenStream::new(), TokenStream::new(), Vec::new(), Vec::new());
+    pub fn pieces(&self, members: &[&'p Statement], is_fused: bool) -> Pieces<'p> {
+        let (takes, lines, taken, debts) = (Vec::new(), TokenStream::new(), Vec::new(), Vec::new());
         let mut pull = Pull { sweep: self, is_fused, takes, taken, lines, debts, names: 0, products: 0 };
         members.iter().rev().for_each(|member| pull.reverse(member));
+        pull.finish()
+    }
+
+    fn gatherer_of(&self, place: &Place) -> Option<Ident> {
+        self.gathered.of_places.get(&std::ptr::from_ref(place)).copied().map(gatherer)
+    }
+
+    pub fn payee(&self, Payment { place, span, .. }: &Payment) -> TokenStream {
+        self.gatherer_of(place).map_or_else(|| self.place(place, *span), |gatherer| quote!(&mut #gatherer))
+    }
+
+    pub fn pull(&self, members: &[&'p Statement], is_fused: bool) -> TokenStream {
+        let Pieces { takes, lines, payments, is_short } = self.pieces(members, is_fused);
+        let takes = takes.iter().map(|Take { name, function, place, span }| {
+            let adjoint = self.place(place, *span);
+            quote_spanned!(*span=> let #name = __ad::#function(#adjoint);)
+        });
+        let (shares, names): (Vec<&Ident>, Vec<&Ident>) = payments.iter().map(|it| (&it.share, &it.name)).unzip();
+        let (shares, inline) = (quote!({ #lines (#(#shares,)*) }), always_inline());
+        let shares = match is_very_long(self.program) {
+            true => quote!({ let __pass = &mut __ad::careful(__mode); #shares }),
+            false => quote!(__ad::settle(__mode, #is_short, #inline |__pass| #shares)),
+        };
+        let payments = payments.iter().map(|payment @ Payment { name, function, span, level, .. }| {
+            let target = self.payee(payment);
+            at_level(*level, quote_spanned!(*span=> __ad::#function(#target, #name);))
+        });
+        let code = quote!({ #(#takes)* let (#(#names,)*) = #shares; #(#payments)* });
         match members {
-            [Statement { kind: Kind::Apply(apply), .. }] => at_level(apply.level, pull.finish()),
-            _ => pull.finish(),
+            [Statement { kind: Kind::Apply(apply), .. }] => at_level(apply.level, code),
+            _ => code,
         }
     }
 }
@@ -99,12 +155,12 @@ impl<'p> Pull<'_, 'p> {
         let (mut terms, address) = (debt.map(|debt| debt.terms).unwrap_or_default(), Address::of(place));
         let is_fleeting = self.sweep.fleeting.contains(&place.root);
         if !is_fleeting && (terms.is_empty() || !self.taken.contains(&address)) {
-            let (name, adjoint) = (self.name(span), self.sweep.place(place, span));
+            let name = self.name(span);
             let function = match (is_float(place, self.sweep.program), is_copy) {
                 (false, true) => quote!(take_copy),
                 _ => quote!(take_share),
             };
-            self.takes.extend(quote_spanned!(span=> let #name = __ad::#function(#adjoint);));
+            self.takes.push(Take { name: name.clone(), function, place, span });
             self.taken.push(address);
             terms.push(Term { name, is_negative: false, is_doubtful: false });
         }
@@ -187,11 +243,11 @@ impl<'p> Pull<'_, 'p> {
         Term { name: self.define(product, span), is_negative: adjoint.is_negative, is_doubtful }
     }
 
-    fn finish(mut self) -> TokenStream {
+    fn finish(mut self) -> Pieces<'p> {
         let debts = std::mem::take(&mut self.debts);
         let addresses: Vec<Address> = debts.iter().map(|debt| Address::of(debt.place)).collect();
         let has_pointer = debts.iter().any(|debt| debt.place.choice.is_some());
-        let (mut shares, mut names, mut payments) = (Vec::new(), Vec::new(), TokenStream::new());
+        let mut payments = Vec::new();
         for (Debt { place, span, level, terms, is_copied }, address) in debts.into_iter().zip(&addresses) {
             let Term { mut name, is_negative, is_doubtful } = self.sum(terms, span);
             if is_doubtful {
@@ -199,8 +255,7 @@ impl<'p> Pull<'_, 'p> {
             }
             let is_alone = addresses.iter().all(|other| !matches!(other.overlap(address), Overlap::Possible));
             let is_zero = self.taken.contains(address) && is_alone && !has_pointer;
-            let gatherer = self.sweep.gathered.of_places.get(&std::ptr::from_ref(place)).copied().map(gatherer);
-            let is_copied = is_copied && gatherer.is_none();
+            let is_copied = is_copied && self.sweep.gatherer_of(place).is_none();
             let function = match (is_copied, is_zero, is_negative) {
                 (true, ..) => quote!(add_copy),
                 (false, true, _) => quote!(put),
@@ -210,28 +265,9 @@ impl<'p> Pull<'_, 'p> {
             if is_negative && (is_copied || is_zero) {
                 name = self.define(quote_spanned!(span=> __ad::negated(#name)), span);
             }
-            shares.push(std::mem::replace(&mut name, self.name(span)));
-            let target = gatherer.map_or_else(|| self.sweep.place(place, span), |gatherer| quote!(&mut #gatherer));
-            payments.extend(at_level(level, quote_spanned!(span=> __ad::#function(#target, #name);)));
-            names.push(name);
+            payments.push(Payment { share: name, name: self.name(span), function, place, span, level });
         }
-        let (takes, lines, is_short) = (self.takes, self.lines, self.products <= FEW_PRODUCTS);
-        if super::long::is_very_long(self.sweep.program) {
-            return quote!({
-                #takes
-                let (#(#names,)*) = { let __pass = &mut __ad::careful(__mode); #lines (#(#shares,)*) };
-                #payments
-            });
-        }
-        quote!({
-            #takes
-            let (#(#names,)*) = __ad::settle(
-                __mode,
-                #is_short,
-                #[cfg_attr(not(debug_assertions), inline(always))] |__pass| { #lines (#(#shares,)*) },
-            );
-            #payments
-        })
+        Pieces { takes: self.takes, lines: self.lines, payments, is_short: self.products <= FEW_PRODUCTS }
     }
 }
 

@@ -4,6 +4,7 @@
 //! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
 
 use crate::analyse::derived::{self, Formula};
+use crate::analyse::elementwise::{self, Elementwise};
 use crate::analyse::gathered::{self, Gathered};
 use crate::analyse::reading::Reading;
 use crate::analyse::steady::{self, Steady};
@@ -26,6 +27,7 @@ pub struct Sweep<'p> {
     pub steady: HashMap<Register, Steady>,
     pub derived: HashMap<Register, Vec<(Register, Formula)>>,
     pub gathered: Gathered<'p>,
+    pub elementwise: HashMap<Register, Elementwise<'p>>,
     /// The registers that an iteration does not save: their loop does so once, or they are derived.
     unsaved: BTreeSet<Register>,
     /// The floats whose adjoints exist only inside one pull.
@@ -142,7 +144,20 @@ impl<'p> Sweep<'p> {
         let unsaved =
             steady_registers.chain(derived.values().flatten().map(|(register, _)| register)).copied().collect();
         let (fleeting, shadowed) = (pulls::fleeting(program, plan, &lent), RefCell::default());
+        let mut elementwise = HashMap::new();
+        walk(&program.body, &mut |statement| {
+            if let Kind::Loop { count, .. } = &statement.kind
+                && let Some(steady) = steady.get(count)
+                && may_fuse
+                && fusion.of(statement).is_none()
+                && fusion.checkpoints(statement).is_none()
+            {
+                let found = elementwise::find(statement, (program, plan, reading), steady, &fleeting);
+                elementwise.extend(found.map(|found| (*count, found)));
+            }
+        });
         Self {
+            elementwise,
             program,
             plan,
             reading,
