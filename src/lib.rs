@@ -12,6 +12,10 @@ mod language {}
 #[doc = include_str!("../docs/matrices.md")]
 mod matrices {}
 
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/arrays.md")]
+mod arrays {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/estimates.md")]
 mod estimates {}

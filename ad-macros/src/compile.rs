@@ -7,7 +7,7 @@ use crate::ir::Program;
 use crate::lower::{self, Lowered};
 use crate::query::{self, Answer, MOST_QUESTIONS, Oracle};
 use crate::syntax::function::{Function, Parameter};
-use crate::syntax::matrices::is_float_matrix;
+use crate::syntax::matrices::float_matrix;
 use crate::syntax::options::{Options, OwnRule};
 use crate::syntax::types::Seen;
 use proc_macro2::TokenStream;
@@ -149,7 +149,7 @@ fn may_be_active(function: &Function, parameter: &Parameter, oracle: &mut Oracle
             has_floats = true;
             true
         }
-        Seen::Named(path) if is_float_matrix(path, floats) => {
+        Seen::Named(path) if float_matrix(path, floats).is_some() => {
             has_floats = true;
             true
         }

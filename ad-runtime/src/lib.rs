@@ -25,10 +25,12 @@ extern crate std;
 
 mod access;
 mod adjoint;
+#[cfg(feature = "ndarray")]
+mod array;
 mod call;
 mod carrier;
 mod checkpoint;
-#[cfg(feature = "nalgebra")]
+#[cfg(any(feature = "nalgebra", feature = "ndarray"))]
 mod dense;
 mod differentiable;
 mod driver;
@@ -104,9 +106,13 @@ pub use crate::__answer_constant as constant;
 pub mod __private {
     pub use crate::access::*;
     pub use crate::adjoint::*;
+    #[cfg(feature = "ndarray")]
+    pub use crate::array::{array_like, indices, places, stretched, visits};
     pub use crate::call::*;
     pub use crate::carrier::*;
     pub use crate::checkpoint::*;
+    #[cfg(any(feature = "nalgebra", feature = "ndarray"))]
+    pub use crate::dense::support::{IsMatrix, View, require_matrix};
     pub use crate::differentiable::*;
     pub use crate::driver::*;
     pub use crate::elementary::*;
@@ -120,7 +126,7 @@ pub mod __private {
     pub use crate::jacobian::*;
     pub use crate::lanes::*;
     #[cfg(feature = "nalgebra")]
-    pub use crate::matrix::{defaults_like, has_fixed_size, require_matrix, require_shape};
+    pub use crate::matrix::{defaults_like, has_fixed_size, one_entry, require_shape, zero_entry};
     pub use crate::mirror::*;
     pub use crate::mode::*;
     pub use crate::names::*;
@@ -154,16 +160,20 @@ pub mod __private {
         pub use crate::shadow::*;
     }
 
-    /// The differentiated forms of nalgebra's methods.
+    /// The differentiated forms of nalgebra's and ndarray's methods.
     pub mod matrix_methods {
+        #[cfg(feature = "ndarray")]
+        pub use crate::array::traits::*;
         #[cfg(feature = "nalgebra")]
         pub use crate::matrix::traits::*;
     }
 
-    /// For nalgebra's macros, what [`std_macros`] is for the standard ones.
-    #[cfg(feature = "nalgebra")]
+    /// For their macros, what [`std_macros`] is for the standard ones.
     pub mod matrix_macros {
+        #[cfg(feature = "nalgebra")]
         pub use nalgebra::{dmatrix, dvector, matrix, point, vector};
+        #[cfg(feature = "ndarray")]
+        pub use ndarray::array;
     }
 
     /// The elementary partial derivatives.

@@ -2,7 +2,7 @@
 
 use crate::harness::{noise, noisy};
 use ad_runtime::differentiate;
-use nalgebra::{DMatrix, DVector, Matrix2, Matrix2x3, SVector, Vector2, Vector3, dvector, matrix, vector};
+use nalgebra::{DMatrix, DMatrixView, DVector, Matrix2, Matrix2x3, SVector, Vector2, Vector3, dvector, matrix, vector};
 
 #[test]
 fn of_a_fixed_size() {
@@ -43,11 +43,12 @@ fn of_a_dynamic_size() {
 #[test]
 fn views() {
     #[differentiate(wrt(m))]
-    fn f(m: &DMatrix<f64>) -> Vec<f64> {
+    fn f(m: DMatrixView<f64>) -> Vec<f64> {
         let block = m.view((1, 1), (2, 3)) * m.columns(0, 2).rows(1, 3);
         let corner = m.fixed_view::<2, 2>(2, 1).into_owned();
         let row = m.row(2).clone_owned();
         vec![block[(1, 0)], block.norm(), corner.m21, row[1], m.diagonal().norm(), m.lower_triangle().sum()]
     }
-    check!(&noisy(4, 4, 0));
+    let whole = noisy(5, 6, 0);
+    check!(whole.view((1, 2), (4, 4)));
 }

@@ -25,6 +25,27 @@ fn methods_of_vectors() {
 }
 
 #[test]
+fn methods_that_are_made_of_others() {
+    #[differentiate(wrt(a, b, t))]
+    fn f(a: Vector3<f64>, b: &Vector3<f64>, t: f64) -> Vec<f64> {
+        let (mut c, mut m) = (a.lerp(b, t), a.cross_matrix());
+        let length = c.normalize_mut();
+        c.axpy(length, b, t - 1.0);
+        m.fill_diagonal(c.amax());
+        m.scale_mut(c.min());
+        let lengths: f64 = m.column_iter().map(|column| column.norm()).sum();
+        let between = Point3::from(a).lerp(&Point3::from(c), t);
+        let others =
+            [a.angle(b), a.xy().perp(&b.xy()), a.metric_distance(&c), m.row_sum().max(), m.column_sum().product()];
+        others.into_iter().chain([lengths, between.y, c.try_normalize(1e-9).unwrap().x]).collect()
+    }
+    // At 1, nalgebra leaves a term out whose slope is not zero.
+    for t in [0.3, 1.0] {
+        check!(vector(0), &vector(3), t);
+    }
+}
+
+#[test]
 fn operators() {
     #[differentiate(wrt(m, a, s))]
     fn f(m: &Matrix3<f64>, a: Vector3<f64>, s: f64, fixed: &Vector3<f64>) -> Vec<f64> {
@@ -93,4 +114,35 @@ fn in_structs_loops_and_calls() {
     }
     let bodies = [0, 7, 14].map(|seed| Body { position: vector(seed), velocity: vector(seed + 3), mass: 1.5 });
     check!(&bodies);
+}
+
+/// A type of the user's keeps its methods under one of nalgebra's names.
+mod namesake {
+    use ad_runtime::{Differentiable, differentiate};
+
+    #[derive(Clone, Copy, Differentiable)]
+    struct Vector2<T>(T, T);
+
+    #[derive(Clone, Copy, Differentiable)]
+    struct Arrow {
+        tip: Vector2<f64>,
+    }
+
+    #[differentiate]
+    impl Vector2<f64> {
+        fn amax(&self) -> f64 {
+            self.0 * self.1
+        }
+    }
+
+    #[differentiate(wrt(arrow))]
+    fn f(arrow: Arrow) -> f64 {
+        arrow.tip.amax()
+    }
+
+    #[test]
+    fn in_a_field() {
+        let tip = f_grad(Arrow { tip: Vector2(2.0, 3.0) }).1.tip;
+        assert_eq!((tip.0, tip.1), (3.0, 2.0));
+    }
 }

@@ -26,6 +26,18 @@ fn a_buffer_of_another_shape_is_refused() {
 }
 
 #[test]
+fn a_matrix_that_is_filled_is_the_result() {
+    #[differentiate(wrt(x))]
+    fn outer(x: &DVector<f64>, out: &mut DMatrix<f64>) {
+        *out = x * x.transpose();
+        out[(1, 0)] = x[0];
+    }
+    let mut out = DMatrix::zeros(2, 2);
+    let slopes: DMatrix<f64> = outer_jac(&dvector![2.0, 3.0], &mut out).1.into();
+    assert_eq!((out, slopes), (dmatrix![4.0, 6.0; 2.0, 9.0], dmatrix![4.0, 0.0; 1.0, 0.0; 3.0, 2.0; 0.0, 6.0]));
+}
+
+#[test]
 fn fixed_sizes_allocate_nothing() {
     #[differentiate(wrt(b))]
     fn solution(a: &Matrix3<f32>, b: Vector3<f32>) -> Option<Vector3<f32>> {

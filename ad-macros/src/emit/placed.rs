@@ -4,6 +4,7 @@ use super::companions::shared;
 use super::kernel::Entry;
 use super::mirror::{Mirror, generic_arguments};
 use crate::syntax::function::{Function, Parameter};
+use crate::syntax::matrices::is_view;
 use crate::syntax::types::{Seen, replace_lifetimes};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -52,6 +53,20 @@ pub fn holding(function: &Function, parameter: &Parameter) -> Holding {
         (false, true) if parameter.active => Holding::Replaced,
         (false, _) => Holding::Lent,
     }
+}
+
+/// Whether it is an active view of a matrix, for which a run can make another on floats of its own.
+fn is_movable_view(function: &Function, parameter: &Parameter) -> bool {
+    let (floats, mut is_local) = (function.floats(), true);
+    replace_lifetimes(&mut parameter.ty.clone(), |lifetime| {
+        is_local &= lifetime.is_none();
+        None
+    });
+    let viewed = match floats.see(&parameter.ty) {
+        Seen::Reference { mutable: false, target } => floats.see(target),
+        seen => seen,
+    };
+    parameter.active && is_local && matches!(viewed, Seen::Named(path) if is_view(path, floats))
 }
 
 /// Gives a name to each lifetime that a type leaves out, or may leave out, as a struct's field must.
@@ -131,7 +146,15 @@ pub fn arguments(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream
                 (clone, quote!(&mut *#name), quote!(&#mutability *#name))
             }
         };
-        if holding == Holding::Replaced {
+        if is_movable_view(function, parameter) {
+            let (store, moved) = (format_ident!("__store{at}"), format_ident!("__moved{at}"));
+            let (held, given) = if holding == Holding::Cloned { (quote!(&), quote!()) } else { (quote!(), quote!(&)) };
+            prepared.push(quote! {
+                let mut #store = __ad::Vec::new();
+                let #moved = __ad::View::moved_view(#held self.#name, &mut #store, __is_moved.then_some(&mut __point));
+                let #name = #given #moved;
+            });
+        } else if holding == Holding::Replaced {
             // At its own point, the function needs no clone.
             let moved = format_ident!("__moved{at}");
             prepared.push(quote! {

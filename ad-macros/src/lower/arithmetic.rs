@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a, '_> {
             (Form::Real | Form::Discrete, _) => self.unify(result, b),
             (_, Form::Real | Form::Discrete) => self.unify(result, a),
             _ if operands.iter().any(|operand| self.facts.shapes.hint(operand.flow.shape).is_some()) => {
-                self.infer_matrix_arithmetic(result);
+                self.infer_matrix_arithmetic(operands, result);
             }
             // Two active values of the user's own type may well multiply to a float.
             _ if operation.name == "*" && operands.iter().all(|operand| self.is_active(operand)) => {}

@@ -66,6 +66,9 @@ impl<'a> Lowerer<'a, '_> {
     fn collected(&mut self, items: Value<'a>, ty: &Code, shape: Shape, span: Span) -> Result<Value<'a>> {
         let code = self.operand(&items);
         match (self.form(shape), self.level(&items.flow)) {
+            (_, Level::Active) if self.facts.shapes.hint(shape).is_some() => {
+                self.collected_array(items, ty, shape, span)
+            }
             (Form::Sequence(_), Level::Rounded) | (Form::Sequence(_) | Form::Unknown, Level::Active) => {
                 Ok(Value::pending(code!(span=> __ad::collected::<#ty, _>(#code)), items.flow, span))
             }

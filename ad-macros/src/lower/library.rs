@@ -401,6 +401,7 @@ pub enum Section {
     Sequence,
     Wrapper,
     Matrix,
+    Array,
 }
 
 impl Section {
@@ -410,6 +411,7 @@ impl Section {
             Self::Consumer => consumer(name),
             Self::Sequence => sequence(name),
             Self::Wrapper => wrapper(name),
+            Self::Array => super::array_library::definition(name),
             Self::Matrix => super::matrix_library::definition(name),
         }
     }

@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The macro's arguments, as if they stood in brackets.
-    fn bracketed(&mut self, invocation: &'a Macro) -> Result<&'a Expr> {
+    pub(super) fn bracketed(&mut self, invocation: &'a Macro) -> Result<&'a Expr> {
         let (tokens, span) = (&invocation.tokens, invocation.delimiter.span().join());
         self.parsed(invocation, "arguments", || {
             let mut list = syn::parse2(quote::quote_spanned!(span=> [#tokens]))?;

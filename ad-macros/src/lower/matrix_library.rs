@@ -1,4 +1,4 @@
-//! The functions of nalgebra that take closures or only move entries, as the loops that they stand for.
+//! The functions of nalgebra that take closures or are made of others, as the code that they stand for.
 //!
 //! A constructor gets its result first, with the right size. Each definition visits the entries in
 //! nalgebra's order, and panics where nalgebra does.
@@ -6,12 +6,20 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+/// For ndarray's methods too.
 pub fn mutates(name: &str) -> bool {
-    matches!(name, "copy_from" | "set_column" | "set_row")
-}
-
-pub fn gives_matrix(name: &str) -> bool {
-    matches!(name, "map" | "abs" | "zip_map")
+    matches!(
+        name,
+        "copy_from"
+            | "set_column"
+            | "set_row"
+            | "fill_diagonal"
+            | "normalize_mut"
+            | "scale_mut"
+            | "axpy"
+            | "mapv_inplace"
+            | "assign"
+    )
 }
 
 /// A loop that sets each entry `m[(i, j)]`.
@@ -19,6 +27,22 @@ fn each_entry(entry: &TokenStream) -> TokenStream {
     quote!(for j in 0..m.ncols() {
         for i in 0..m.nrows() {
             m[(i, j)] = #entry;
+        }
+    })
+}
+
+/// `weight * b[k] + rest * a[k]`. nalgebra leaves the second term out if `rest` is zero, but it has a slope by
+/// `rest` even then. Subtracting +0 keeps that slope, and changes no bit.
+fn blend(weight: &TokenStream, a: &TokenStream) -> TokenStream {
+    quote!({
+        let (first, zero) = (#weight * b[k], __ad::zero_entry(#a));
+        let second = rest * a[k];
+        if rest != zero {
+            first + second
+        } else if a[k].is_finite() {
+            first - (zero - second)
+        } else {
+            first
         }
     })
 }
@@ -39,7 +63,85 @@ pub fn definition(name: &str) -> Option<TokenStream> {
         })
     };
     let same_shape = quote!(__ad::require_shape(a.shape(), b.shape()););
+    let same_length = quote!(__ad::require_shape((a.len(), 1), (b.len(), 1)););
+    // Of equal entries, the first is taken.
+    let extreme = |of: TokenStream, keeps: TokenStream| {
+        quote!(|a| {
+            let mut best = __ad::zero_entry(a);
+            for k in 0..a.len() {
+                let next = a[k] #of;
+                best = if k > 0 && best #keeps next { best } else { next };
+            }
+            best
+        })
+    };
     Some(match name {
+        "max" => extreme(quote!(), quote!(>=)),
+        "min" => extreme(quote!(), quote!(<=)),
+        "amax" => extreme(quote!(.abs()), quote!(>=)),
+        "to_scalar" | "into_scalar" => quote!(|a| {
+            __ad::require_shape((1, 1), a.shape());
+            a[0]
+        }),
+        "product" => quote!(|a| {
+            let mut product = __ad::one_entry(a);
+            for k in 0..a.len() {
+                product *= a[k];
+            }
+            product
+        }),
+        "perp" => quote!(|a, b| {
+            __ad::require_shape((2, 1), a.shape());
+            #same_shape
+            a[0] * b[1] - a[1] * b[0]
+        }),
+        "angle" => quote!(|a, b| {
+            let (product, first, second) = (a.dot(b), a.norm(), b.norm());
+            let (zero, one) = (__ad::zero_entry(a), __ad::one_entry(a));
+            if first == zero || second == zero { zero } else { (product / (first * second)).clamp(-one, one).acos() }
+        }),
+        "metric_distance" => quote!(|a, b| {
+            #same_shape
+            let mut sum = __ad::zero_entry(a);
+            for k in 0..a.len() {
+                let difference = a[k] - b[k];
+                sum += difference * difference;
+            }
+            sum.sqrt()
+        }),
+        "lerp" => mapping(
+            quote!(b, t),
+            quote!(#same_length let rest = __ad::one_entry(a) - t;),
+            blend(&quote!(t), &quote!(a)),
+        ),
+        "axpy" => {
+            let entry = blend(&quote!(weight), &quote!(&*a));
+            quote!(|a, weight, b, rest| {
+                #same_shape
+                for k in 0..a.len() {
+                    a[k] = #entry;
+                }
+            })
+        }
+        "try_normalize" => quote!(|a, least| {
+            let norm = a.norm();
+            if norm <= least { __ad::None } else { __ad::Some(a.unscale(norm)) }
+        }),
+        "normalize_mut" => quote!(|a| {
+            let norm = a.norm();
+            *a /= norm;
+            norm
+        }),
+        "scale_mut" => quote!(|a, factor| {
+            *a *= factor;
+        }),
+        "fill_diagonal" => quote!(|a, entry| {
+            for i in 0..::core::cmp::min(a.nrows(), a.ncols()) {
+                a[(i, i)] = entry;
+            }
+        }),
+        "row_iter" => quote!(|a| (0..a.nrows()).map(move |i| a.row(i))),
+        "column_iter" => quote!(|a| (0..a.ncols()).map(move |j| a.column(j))),
         "from_fn" => constructor(quote!(f), quote!(f(i, j))),
         "from_row_slice" => constructor(quote!(data), quote!(data[i * m.ncols() + j])),
         "from_columns" => constructor(quote!(columns), quote!(columns[j][i])),

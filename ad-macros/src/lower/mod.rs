@@ -14,6 +14,7 @@ macro_rules! code {
 mod adaptor;
 mod aggregate;
 mod arithmetic;
+mod array_library;
 mod assign;
 mod block;
 mod branch;
@@ -34,6 +35,7 @@ mod macros;
 mod matrix;
 mod matrix_constructor;
 mod matrix_library;
+mod matrix_rules;
 mod method;
 mod names;
 mod observe;

@@ -6,6 +6,7 @@
 
 use super::Key;
 use crate::query::Fields;
+pub use crate::syntax::matrices::Hint;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -36,15 +37,6 @@ pub enum Type {
     Wrapper(Shape),
     Tuple(Vec<Shape>),
     Derived(Rc<Fields>),
-}
-
-/// What an unseen type looks like by its name. It guides guesses about active values only.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Hint {
-    /// An nalgebra matrix, vector or point.
-    Matrix,
-    Lu,
-    Cholesky,
 }
 
 pub struct Shapes {
@@ -180,7 +172,7 @@ impl Shapes {
         }
     }
 
-    /// Whether a value of this shape is an nalgebra value, or a standard container with one in it.
+    /// Whether a value of this shape is a matrix or an array of a library, or a standard container with one in it.
     pub fn has_matrices(&self, shape: Shape) -> bool {
         self.has_hint(shape, 0)
     }

@@ -1,11 +1,11 @@
 //! Shapes from written types, and what the paths in a body stand for.
 
 use super::scope::Meaning;
-use super::shape::{Hint, Shape, Type as Form};
+use super::shape::{Shape, Type as Form};
 use super::{Key, Lowerer};
 use crate::query::Answer;
 use crate::syntax::function::Function;
-use crate::syntax::matrices::is_float_matrix;
+use crate::syntax::matrices::float_matrix;
 use crate::syntax::types::{DISCRETE, Floats, Seen};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -94,8 +94,10 @@ impl Lowerer<'_, '_> {
             Seen::Reference { target: inner, .. } | Seen::Boxed(inner) => {
                 return self.shape_seen(inner, floats, in_scope);
             }
-            Seen::Named(path) if is_float_matrix(path, floats) && !(in_scope && self.is_derived(path)) => {
-                return self.facts.shapes.hinted(Hint::Matrix);
+            Seen::Named(path) if float_matrix(path, floats).is_some() && !self.is_own_type(path, in_scope) => {
+                let shape = self.facts.shapes.unknown();
+                self.infer_hint(shape, float_matrix(path, floats));
+                return shape;
             }
             Seen::Named(path) if in_scope => return self.shape_of_named(path),
             Seen::Array(item, _) | Seen::Slice(item) | Seen::Vec(item) => {
@@ -108,6 +110,14 @@ impl Lowerer<'_, '_> {
             Seen::Named(_) | Seen::Unseen => Form::Unknown,
         };
         self.facts.shapes.make(form)
+    }
+
+    /// Where a path may mean something else here, its last name is the best that can be asked about.
+    fn is_own_type(&mut self, path: &Path, in_scope: bool) -> bool {
+        match path.segments.last() {
+            Some(last) if !in_scope => self.is_derived(&last.ident.clone().into()),
+            _ => self.is_derived(path),
+        }
     }
 
     pub(super) fn is_derived(&mut self, path: &Path) -> bool {

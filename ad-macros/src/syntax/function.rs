@@ -1,6 +1,7 @@
 //! The annotated function in the one form that the compiler works on: a free function with named
 //! generic parameters, whether the user wrote that or a method.
 
+use super::matrices::{holds_matrices, show_view_lifetimes};
 use super::options::Options;
 use super::tokens::{any_ident, name_of, regroup, replace_in_format_string};
 use super::types::{Floats, Seen, replace_lifetimes};
@@ -57,6 +58,7 @@ impl Function {
             let active = options.wrt.is_none() && floats.is_made_of_floats(&typed.ty);
             parameters.push(Parameter { pattern: *typed.pat, ty: *typed.ty, active });
         }
+        parameters.iter_mut().for_each(|parameter| show_view_lifetimes(&mut parameter.ty, floats));
         let errors = options.wrt.iter().flatten().filter_map(|name| activate(&mut parameters, name, floats).err());
         combine(errors.collect())?;
 
@@ -79,7 +81,9 @@ impl Function {
             _ => (None, &self.result),
         };
         let is_filled = |parameter: &Parameter| {
-            floats.mutable_target(&parameter.ty).is_some_and(|target| parameter.active || floats.holds_floats(target))
+            floats
+                .mutable_target(&parameter.ty)
+                .is_some_and(|target| parameter.active || floats.holds_floats(target) || holds_matrices(target, floats))
         };
         let returns_nothing = matches!(floats.see(returned), Seen::Unit);
         let filled = (0..self.parameters.len()).filter(|&i| returns_nothing && is_filled(&self.parameters[i]));

@@ -243,7 +243,8 @@ fn trace<Op: Operation<S>, S: Shapes, C: Carrier>(
     Op::check_steps(values);
     each_part::<Op, S>(values, &|_| true, &mut |tape, results| {
         let replayed = tape.replay::<S::T, C>(carrier, &|side, position| shadows.get(side, position));
-        for &(position, node, value) in results {
+        // A result that is `None` has no shadows.
+        for &(position, node, value) in results.iter().take(shadows.y.len()) {
             let computed = to_f64(values.y[position]);
             let is_same = value.to_bits() == computed.to_bits() || (value.is_nan() && computed.is_nan());
             let shadow = replayed[node].clone();

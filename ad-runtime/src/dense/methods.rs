@@ -17,7 +17,7 @@ macro_rules! methods {
     ) => {
         #[allow(clippy::extra_unused_lifetimes, reason = "only the methods that borrow use `'a`")]
         #[expect(non_snake_case, reason = "the compiler derives these names from the library's")]
-        pub trait $Trait<$($parameter),*>: Sized + Into<$Self> + core::borrow::Borrow<$Self> where $($bounds)* {
+        pub trait $Trait<$($parameter),*>: core::borrow::Borrow<$Self> where $($bounds)* {
             $(methods!(@ $Self, $name [$($($generics)*)?] ($($parameters)*) $Y, [$($($clause)*)?] $Op, $value, ($($setting)?));)*
         }
 
@@ -47,13 +47,13 @@ macro_rules! methods {
         }
     };
     (@ $Self:ty, $name:ident $generics:tt (&$a:ident $(, $passive:ident: $Passive:ty)*) $($rest:tt)*) => {
-        methods!(@unary $name $generics [&'a self] &'a $Self, $a = core::borrow::Borrow::borrow(self), [$($passive: $Passive,)*] $($rest)*);
+        methods!(@unary $name $generics [&'a self] [] &'a $Self, $a = core::borrow::Borrow::borrow(self), [$($passive: $Passive,)*] $($rest)*);
     };
     (@ $Self:ty, $name:ident $generics:tt ($a:ident) $($rest:tt)*) => {
-        methods!(@unary $name $generics [self] $Self, $a = self.into(), [] $($rest)*);
+        methods!(@unary $name $generics [self] [Self: Sized + Into<$Self>,] $Self, $a = self.into(), [] $($rest)*);
     };
     (
-        @unary $name:ident [$($generics:tt)*] [$($receiver:tt)*] $A:ty, $a:ident = $this:expr, [$($passive:tt)*]
+        @unary $name:ident [$($generics:tt)*] [$($receiver:tt)*] [$($owned:tt)*] $A:ty, $a:ident = $this:expr, [$($passive:tt)*]
         $Y:ty, [$($clause:tt)*] $Op:ty, $value:expr, $setting:expr
     ) => {
         #[inline]
@@ -63,6 +63,7 @@ macro_rules! methods {
             site: impl Caller<One<AdjointOf<T, $A>>, AdjointOf<T, $Y>>,
         ) -> ($Y, UnaryRecord<$Op, T, $A, $Y>)
         where
+            $($owned)*
             $A: Operand<T>,
             $Y: Operand<T>,
             $($clause)*

@@ -29,6 +29,9 @@ impl<T> Factor<'_, T> {
 
 /// How a library multiplies.
 pub trait Multiplier<T: Real> {
+    /// Whether the product is b a, as it is of the transposes.
+    const IS_SWAPPED: bool = false;
+
     /// `target += a b`, without the zero rule.
     fn add_product(target: &mut [T], a: Factor<T>, b: Factor<T>);
 
@@ -60,6 +63,20 @@ pub fn add_product<T: Real, M: Multiplier<T>>(target: &mut [T], a: Factor<T>, b:
     }
 }
 
+#[inline(always)]
+fn swapped_if<X>(is_swapped: bool, a: X, b: X) -> (X, X) {
+    if is_swapped { (b, a) } else { (a, b) }
+}
+
+type Factors<'v, T> = (&'v [T], &'v [T]);
+
+/// The left and the right factor, and the numbers of rows, terms and columns.
+#[inline(always)]
+fn factors<M: Multiplier<S::T>, S: Shapes>(Values { a, b, y, .. }: &Values<S>) -> (Factors<'_, S::T>, [usize; 3]) {
+    let depth = if M::IS_SWAPPED { a.size.rows() } else { b.size.rows() };
+    (swapped_if::<&[S::T]>(M::IS_SWAPPED, a, b), [y.size.rows(), depth, y.size.columns()])
+}
+
 pub struct Product<M>(PhantomData<M>);
 
 impl<M: Multiplier<S::T>, S: Shapes> Operation<S> for Product<M> {
@@ -68,11 +85,12 @@ impl<M: Multiplier<S::T>, S: Shapes> Operation<S> for Product<M> {
     const IS_BY_ENTRY: bool = true;
 
     #[inline]
-    fn adjoint(Values { a, b, .. }: &Values<S>, adjoints: Adjoints<S::T>) {
-        let (rows, depth, columns, is_fixed) =
-            (a.size.rows(), a.size.columns(), b.size.columns(), S::A::IS_FIXED && S::B::IS_FIXED);
+    fn adjoint(values: &Values<S>, adjoints: Adjoints<S::T>) {
+        let ((a, b), [rows, depth, columns]) = factors::<M, S>(values);
+        let (by_a, by_b) = swapped_if(M::IS_SWAPPED, adjoints.a, adjoints.b);
+        let is_fixed = S::A::IS_FIXED && S::B::IS_FIXED;
         let seed = Factor { entries: adjoints.y, shape: (rows, columns), is_transposed: false };
-        if let Some(target) = adjoints.a {
+        if let Some(target) = by_a {
             add_product::<_, M>(
                 target,
                 seed,
@@ -80,7 +98,7 @@ impl<M: Multiplier<S::T>, S: Shapes> Operation<S> for Product<M> {
                 is_fixed,
             );
         }
-        if let Some(target) = adjoints.b {
+        if let Some(target) = by_b {
             add_product::<_, M>(
                 target,
                 Factor { entries: a, shape: (depth, rows), is_transposed: true },
@@ -91,14 +109,15 @@ impl<M: Multiplier<S::T>, S: Shapes> Operation<S> for Product<M> {
     }
 
     #[inline]
-    fn tangent<C: Carrier>(carrier: &mut C, Values { a, b, .. }: &Values<S>, mut shadows: Shadows<S::T, C::Number>) {
-        let (rows, depth) = (a.size.rows(), a.size.columns());
-        for column in 0..b.size.columns() {
+    fn tangent<C: Carrier>(carrier: &mut C, values: &Values<S>, mut shadows: Shadows<S::T, C::Number>) {
+        let ((a, b), [rows, depth, columns]) = factors::<M, S>(values);
+        let (left, right) = swapped_if(M::IS_SWAPPED, Side::A, Side::B);
+        for column in 0..columns {
             for row in 0..rows {
                 let mut sum = carrier.begin();
-                for k in 0..depth {
-                    shadows.add(carrier, &mut sum, Side::A, k * rows + row, to_f64(b.at(k, column)));
-                    shadows.add(carrier, &mut sum, Side::B, column * depth + k, to_f64(a.at(row, k)));
+                for (i, j) in (0..depth).map(|k| (k * rows + row, column * depth + k)) {
+                    shadows.add(carrier, &mut sum, left, i, to_f64(b[j]));
+                    shadows.add(carrier, &mut sum, right, j, to_f64(a[i]));
                 }
                 shadows.set(column * rows + row, carrier.end(sum));
             }
@@ -106,11 +125,12 @@ impl<M: Multiplier<S::T>, S: Shapes> Operation<S> for Product<M> {
     }
 
     fn steps<'t>([a, b]: [Entries<'t>; 2], (): &(), position: usize, result: &mut dyn FnMut(usize, Number<'t>)) {
+        let (a, b) = swapped_if(M::IS_SWAPPED, a, b);
         let terms = (0..a.columns).map(|k| a.at(position % a.rows, k) * b.at(k, position / a.rows));
         result(position, terms.reduce(|sum, term| sum + term).unwrap_or_else(|| a.tape.constant(0.0)));
     }
 
-    fn has_known_order(Values { a, b, .. }: &Values<S>) -> bool {
-        M::adds_in_order([a.size.rows(), a.size.columns(), b.size.columns()], S::A::IS_FIXED && S::B::IS_FIXED)
+    fn has_known_order(values: &Values<S>) -> bool {
+        M::adds_in_order(factors::<M, S>(values).1, S::A::IS_FIXED && S::B::IS_FIXED)
     }
 }

@@ -15,6 +15,9 @@ pub trait Selection {
     fn source(a: impl Size, y: impl Size, setting: Self::Setting, position: usize) -> Option<usize>;
 }
 
+/// The first entry, and the distances between rows and between columns. A negative one has wrapped.
+pub type Strides = (usize, (usize, usize));
+
 pub struct Select<R>(PhantomData<R>);
 
 impl<R: Selection, S: Shapes> Operation<S> for Select<R> {
@@ -66,6 +69,7 @@ selections! {
     Transposed(() => ()) = |a, (i, j), _| Some(i * a.rows() + j);
     /// The block that starts at this row and column.
     Part((row, column) => (usize, usize)) = |a, (i, j), _| Some((column + j) * a.rows() + row + i);
+    Strided((first, (down, across)) => Strides) = |_, (i, j), _| Some(first.wrapping_add(i.wrapping_mul(down)).wrapping_add(j.wrapping_mul(across)));
     Diagonal(() => ()) = |a, _, position| Some(position * a.rows() + position);
     LowerTriangle(() => ()) = |_, (i, j), position| (i >= j).then_some(position);
     UpperTriangle(() => ()) = |_, (i, j), position| (i <= j).then_some(position);

@@ -9,29 +9,19 @@ use crate::dense::adjoints::Dense;
 use crate::dense::block::Size;
 use crate::dense::operators::names::*;
 use crate::dense::select::{InOrder, Select};
+use crate::dense::support::IsMatrix;
 use crate::mirror::Mirror;
 use crate::mode::Mode;
-use crate::real::{add, take_real};
+use crate::real::{add, real_of, take_real};
 use crate::site::{Opened, Shadowed};
 use crate::stack::Saved;
 use nalgebra::allocator::Allocator;
 use nalgebra::storage::RawStorage;
 use nalgebra::{Cholesky, DefaultAllocator, Dim, DimMin, LU, Matrix, OMatrix, Point, RealField, SMatrix, Scalar, Unit};
 
-/// What a constructor that has the name of one of nalgebra's must give.
-#[diagnostic::on_unimplemented(
-    message = "this is taken for a constructor of nalgebra 0.35, but it gives `{Self}`",
-    note = "put `#[derive(Differentiable)]` on a type of your own, or wrap the arguments in `constant(..)`"
-)]
-pub trait IsMatrix {}
-
 impl<T, R, C, S> IsMatrix for Matrix<T, R, C, S> {}
 impl<T: Scalar, const D: usize> IsMatrix for Point<T, D> {}
-
-#[inline(always)]
-pub fn require_matrix<M: IsMatrix>(matrix: M) -> M {
-    matrix
-}
+impl<M: IsMatrix> IsMatrix for Unit<M> {}
 
 #[inline]
 #[track_caller]
@@ -51,12 +41,63 @@ pub fn has_fixed_size<T, R: Layout<C>, C: Dim, S>(_matrix: &Matrix<T, R, C, S>) 
     R::Size::IS_FIXED
 }
 
-/// A matrix of the same size, for `map` to fill.
+/// A matrix or a point, as `map` sees it.
+pub trait Mappable {
+    type Entry;
+    type Mapped<X: Scalar>;
+
+    fn defaults<X: Scalar + Default>(this: &Self) -> Self::Mapped<X>;
+}
+
+impl<T, R: Layout<C>, C: Dim, S: RawStorage<T, R, C>> Mappable for Matrix<T, R, C, S> {
+    type Entry = T;
+    type Mapped<X: Scalar> = Owned<X, R, C>;
+
+    #[inline]
+    fn defaults<X: Scalar + Default>(this: &Self) -> Owned<X, R, C> {
+        R::filled(Size::of(this.nrows(), this.ncols()), |_, _| X::default())
+    }
+}
+
+impl<T: Scalar, const D: usize> Mappable for Point<T, D> {
+    type Entry = T;
+    type Mapped<X: Scalar> = Point<X, D>;
+
+    #[inline]
+    fn defaults<X: Scalar + Default>(this: &Self) -> Point<X, D> {
+        Mappable::defaults::<X>(&this.coords).into()
+    }
+}
+
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        impl<M: Mappable> Mappable for $pointer {
+            type Entry = M::Entry;
+            type Mapped<X: Scalar> = M::Mapped<X>;
+
+            #[inline]
+            fn defaults<X: Scalar + Default>(this: &Self) -> M::Mapped<X> {
+                M::defaults(this)
+            }
+        }
+    )*};
+}
+pointers!(&M, &mut M, alloc::boxed::Box<M>, Unit<M>);
+
+/// One of the same size, for `map` to fill.
 #[inline]
-pub fn defaults_like<X: Scalar + Default, T, R: Layout<C>, C: Dim, S: RawStorage<T, R, C>>(
-    matrix: &Matrix<T, R, C, S>,
-) -> Owned<X, R, C> {
-    R::filled(Size::of(matrix.nrows(), matrix.ncols()), |_, _| X::default())
+pub fn defaults_like<X: Scalar + Default, M: Mappable>(matrix: &M) -> M::Mapped<X> {
+    M::defaults(matrix)
+}
+
+#[inline(always)]
+pub fn zero_entry<M: Mappable<Entry: Real>>(_matrix: &M) -> M::Entry {
+    real_of(0.0)
+}
+
+#[inline(always)]
+pub fn one_entry<M: Mappable<Entry: Real>>(_matrix: &M) -> M::Entry {
+    real_of(1.0)
 }
 
 /// The kernels of `new`, which takes the entries by row.

@@ -5,11 +5,12 @@
 use super::determinant::{Determinant, Logarithm};
 use super::factorise::{CholeskyFactor, FactorCholesky, FactorLu};
 use super::inverse::{Inverse, Unfactored};
-use super::reductions::{Cross, Dotted, FromTheLeft, Norm, NormSquared, Normalize, Trace, TransposedProduct};
+use super::reductions::{Cross, CrossMatrix, Dotted, FromTheLeft, Norm, NormSquared, Normalize, Trace};
 use super::solve::{ByCholesky, ByLu, ByTriangle, Solve};
 use super::types::Layout;
 use crate::dense::block::{Block, Size};
-use crate::dense::entrywise::{ByEntry, Dot, Sum};
+use crate::dense::entrywise::{ByEntry, Dot, Sum, TransposedProduct};
+use crate::dense::lanes::LaneSums;
 use crate::dense::methods::methods;
 use crate::dense::operators::names::*;
 use crate::dense::select::{Diagonal, InOrder, LowerTriangle, Part, Select, Transposed, UpperTriangle};
@@ -18,13 +19,13 @@ use nalgebra::constraint::{DimEq, SameNumberOfColumns, SameNumberOfRows, ShapeCo
 use nalgebra::storage::Storage;
 use nalgebra::{
     Cholesky, Const, DefaultAllocator, Dim, DimAdd, DimMin, DimName, DimNameAdd, DimNameSum, DimSum, Dyn, LU, Matrix,
-    MatrixSum, MatrixView, OMatrix, OPoint, OVector, RealField, U1, Unit,
+    Matrix3, MatrixSum, MatrixView, OMatrix, OPoint, OVector, RealField, U1, U3, U4, Unit, Vector2, Vector3,
 };
 
 pub mod traits {
     pub use super::{
-        CholeskyMethods as _, LuMethods as _, MatrixMethods as _, PointMethods as _, SquareMethods as _,
-        UnitMethods as _, VectorMethods as _,
+        CholeskyMethods as _, HomogeneousMethods as _, LuMethods as _, MatrixMethods as _, PointMethods as _,
+        SpatialMethods as _, SquareMethods as _, UnitMethods as _, VectorMethods as _,
     };
 }
 
@@ -46,6 +47,8 @@ methods! {
     magnitude_squared__differentiated(&a) -> T = ByEntry<NormSquared<R>>, a.magnitude_squared();
     sum__differentiated(&a) -> T = ByEntry<Sum<FromTheLeft, false>>, a.sum();
     mean__differentiated(&a) -> T = ByEntry<Sum<FromTheLeft, true>>, a.mean();
+    row_sum__differentiated(&a) -> OMatrix<T, U1, C> where [DefaultAllocator: Allocator<U1, C>] = LaneSums<FromTheLeft, false>, a.row_sum(), 0;
+    column_sum__differentiated(&a) -> OVector<T, R> where [DefaultAllocator: Allocator<R>] = LaneSums<FromTheLeft, false>, a.column_sum(), 1;
     normalize__differentiated(&a) -> OMatrix<T, R, C> where [DefaultAllocator: Allocator<R, C>] = Normalize<R>, a.normalize();
 
     dot__differentiated[R2: Dim, C2: Dim, S2: Storage<T, R2, C2>](&a; b: &Matrix<T, R2, C2, S2>) -> T
@@ -62,7 +65,7 @@ methods! {
         = Each<rules::Div>, a.component_div(b);
     tr_mul__differentiated[R2: Dim, C2: Dim, S2: Storage<T, R2, C2>](&a; b: &Matrix<T, R2, C2, S2>) -> OMatrix<T, C, C2>
         where [DefaultAllocator: Allocator<C, C2>, ShapeConstraint: SameNumberOfRows<R, R2>]
-        = ByEntry<TransposedProduct<R, R2>>, a.tr_mul(b);
+        = ByEntry<TransposedProduct<Dotted<R, U1, R2, U1>>>, a.tr_mul(b);
     scale__differentiated(&a; b: T) -> OMatrix<T, R, C> where [DefaultAllocator: Allocator<R, C>] = Each<rules::Mul>, a.scale(b);
     unscale__differentiated(&a; b: T) -> OMatrix<T, R, C> where [DefaultAllocator: Allocator<R, C>] = Each<rules::Div>, a.unscale(b);
     add_scalar__differentiated(&a; b: T) -> OMatrix<T, R, C> where [DefaultAllocator: Allocator<R, C>] = Each<rules::Add>, a.add_scalar(b);
@@ -92,6 +95,19 @@ methods! {
 
     to_homogeneous__differentiated(&a) -> OVector<T, DimSum<D, U1>> where [DefaultAllocator: Allocator<DimSum<D, U1>>]
         = Select<InOrder>, a.to_homogeneous();
+}
+
+methods! {
+    SpatialMethods[T, S] for Matrix<T, U3, U1, S> where [T: Real + RealField, S: Storage<T, U3>];
+
+    cross_matrix__differentiated(&a) -> Matrix3<T> = ByEntry<CrossMatrix>, a.cross_matrix();
+    xy__differentiated(&a) -> Vector2<T> = Select<InOrder>, a.xy();
+}
+
+methods! {
+    HomogeneousMethods[T, S] for Matrix<T, U4, U1, S> where [T: Real + RealField, S: Storage<T, U4>];
+
+    xyz__differentiated(&a) -> Vector3<T> = Select<InOrder>, a.xyz();
 }
 
 methods! {

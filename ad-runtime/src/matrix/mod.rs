@@ -12,7 +12,7 @@ mod reductions;
 mod solve;
 mod types;
 
-pub use constructors::{defaults_like, has_fixed_size, require_matrix, require_shape};
+pub use constructors::{defaults_like, has_fixed_size, one_entry, require_shape, zero_entry};
 
 /// The differentiated forms of nalgebra's methods.
 pub mod traits {

@@ -2,7 +2,7 @@
 
 use crate::carrier::Carrier;
 use crate::dense::block::Size;
-use crate::dense::entrywise::{Order, Slopes};
+use crate::dense::entrywise::{Order, Slopes, unrolled};
 use crate::dense::kernels::{add_scaled, dot};
 use crate::dense::operation::{Adjoints, Operation, Reads, Shadows, Shapes, Side, Values, Weight, number};
 use crate::dense::product::{Factor, Multiplier};
@@ -13,31 +13,6 @@ use crate::scalar::Scalar;
 use core::marker::PhantomData;
 use nalgebra::{DMatrixViewMut, Dim, Dyn, MatrixView, RealField};
 
-/// nalgebra's sum of `term(row, column)` in a dot product. It has special orders for the columns whose
-/// length is `constant`.
-pub fn unrolled<'t>(
-    tape: &'t Tape,
-    (rows, columns): (usize, usize),
-    constant: Option<usize>,
-    term: &dyn Fn(usize, usize) -> Number<'t>,
-) -> Number<'t> {
-    const LANES: usize = 8;
-    match constant {
-        Some(2) => return term(0, 0) + term(1, 0),
-        Some(3) => return term(0, 0) + term(1, 0) + term(2, 0),
-        Some(4) => return (term(0, 0) + term(2, 0)) + (term(1, 0) + term(3, 0)),
-        _ => {}
-    }
-    let (zero, whole) = (tape.constant(0.0), rows - rows % LANES);
-    (0..columns).fold(zero, |mut total, column| {
-        let lane = |first: usize| (first..whole).step_by(LANES).fold(zero, |sum, row| sum + term(row, column));
-        if whole > 0 {
-            total = (0..LANES / 2).fold(total, |sum, first| sum + (lane(first) + lane(first + LANES / 2)));
-        }
-        (whole..rows).fold(total, |sum, row| sum + term(row, column))
-    })
-}
-
 fn constant<D: Dim, Other: Dim>() -> Option<usize> {
     D::try_to_usize().or(Other::try_to_usize())
 }
@@ -46,17 +21,20 @@ fn constant<D: Dim, Other: Dim>() -> Option<usize> {
 pub struct Dotted<R, C, R2, C2>(PhantomData<(R, C, R2, C2)>);
 
 impl<R: Dim, C: Dim, R2: Dim, C2: Dim> Order for Dotted<R, C, R2, C2> {
-    fn total<'t>(a: Entries<'t>, b: Entries<'t>) -> Number<'t> {
-        let length = constant::<R, R2>().filter(|_| constant::<C, C2>() == Some(1));
-        unrolled(a.tape, (a.rows, a.columns), length, &|row, column| a.at(row, column) * b.at(row, column))
+    fn total<'t>(tape: &'t Tape, size: (usize, usize), term: &dyn Fn(usize, usize) -> Number<'t>) -> Number<'t> {
+        unrolled(tape, size, constant::<R, R2>().filter(|_| constant::<C, C2>() == Some(1)), term)
     }
 }
 
 pub struct FromTheLeft;
 
 impl Order for FromTheLeft {
-    fn total<'t>(a: Entries<'t>, _: Entries<'t>) -> Number<'t> {
-        (0..a.count()).fold(a.tape.constant(0.0), |sum, position| sum + a.get(position))
+    fn total<'t>(
+        tape: &'t Tape,
+        (rows, columns): (usize, usize),
+        term: &dyn Fn(usize, usize) -> Number<'t>,
+    ) -> Number<'t> {
+        (0..rows * columns).fold(tape.constant(0.0), |sum, at| sum + term(at % rows, at / rows))
     }
 }
 
@@ -190,28 +168,28 @@ impl Slopes for Cross {
     }
 }
 
-/// `a.tr_mul(b)`, where the two have these numbers of rows.
-pub struct TransposedProduct<R, R2>(PhantomData<(R, R2)>);
+/// The matrix of the cross product with a vector.
+pub struct CrossMatrix;
 
-impl<R: Dim, R2: Dim> Slopes for TransposedProduct<R, R2> {
-    const READS: Reads = Reads::AB;
+/// The entry of the vector that is at `position`, and whether it is negated.
+fn crossing(position: usize) -> Option<(usize, bool)> {
+    let (row, column) = (position % 3, position / 3);
+    (row != column).then(|| (3 - row - column, column == (row + 1) % 3))
+}
+
+impl Slopes for CrossMatrix {
+    const READS: Reads = Reads::NONE;
 
     #[inline]
-    fn slopes<S: Shapes>(
-        Values { a, b, y, .. }: &Values<S>,
-        position: usize,
-        mut visit: impl FnMut(Side, usize, Weight<S>),
-    ) {
-        let ((i, j), depth) = (y.size.locate(position), a.size.rows());
-        for (k, (left, right)) in a.column(i).iter().zip(b.column(j)).enumerate() {
-            visit(Side::A, i * depth + k, number(*right));
-            visit(Side::B, j * depth + k, number(*left));
+    fn slopes<S: Shapes>(_: &Values<S>, position: usize, mut visit: impl FnMut(Side, usize, Weight<S>)) {
+        if let Some((at, is_negated)) = crossing(position) {
+            visit(Side::A, at, Scalar::of(if is_negated { -1.0 } else { 1.0 }));
         }
     }
 
-    fn step<'t>(a: Entries<'t>, b: Entries<'t>, position: usize) -> Number<'t> {
-        let (i, j) = (position % a.columns, position / a.columns);
-        unrolled(a.tape, (a.rows, 1), constant::<R, R2>(), &|k, _| a.at(k, i) * b.at(k, j))
+    fn step<'t>(a: Entries<'t>, _: Entries<'t>, position: usize) -> Number<'t> {
+        crossing(position)
+            .map_or(a.tape.constant(0.0), |(at, is_negated)| if is_negated { -a.get(at) } else { a.get(at) })
     }
 }
 

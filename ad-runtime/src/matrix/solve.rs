@@ -1,8 +1,8 @@
 //! Solving M x = b by triangular factors: λ = M⁻ᵀ x̄, then b̄ += λ and M̄ −= λ xᵀ.
 
-use super::reductions::unrolled;
 use crate::carrier::Carrier;
 use crate::dense::block::{Block, Setting, Size};
+use crate::dense::entrywise::unrolled;
 use crate::dense::kernels::{add_scaled, dot};
 use crate::dense::operation::{Adjoints, Operation, Reads, Shadows, Shapes, Side, Values, number};
 use crate::dense::tape::{Entries, Number};

@@ -5,6 +5,7 @@ use crate::adjoint::{Absorb, Adjoint, Floats, Visitor, vanishes};
 use crate::call::Composite;
 use crate::dense::adjoints::{Dense, Operand, SizeOf, absorb_entries};
 use crate::dense::block::{Dynamic, Fixed, Size};
+use crate::dense::support::View;
 use crate::differentiable::{Differentiable, Estimator};
 use crate::estimate::Estimate;
 use crate::mirror::Blank;
@@ -16,7 +17,9 @@ use alloc::{format, string::String, vec::Vec};
 use core::fmt::Debug;
 use core::slice::Iter;
 use nalgebra::storage::{IsContiguous, RawStorage, Storage, StorageMut};
-use nalgebra::{ArrayStorage, Const, Dim, Dyn, Matrix, Point, SMatrix, SVector, Scalar, Unit, VecStorage, ViewStorage};
+use nalgebra::{
+    ArrayStorage, Const, Dim, Dyn, Matrix, MatrixView, Point, SMatrix, SVector, Scalar, Unit, VecStorage, ViewStorage,
+};
 
 /// A number of rows, with `C` columns.
 pub trait Layout<C: Dim>: Dim {
@@ -116,6 +119,33 @@ impl<T: Real, R: Layout<C>, C: Dim, S: Followable<T, R, C>> Differentiable for M
     }
     fn estimates_of<E: Estimator>(this: &Self, estimator: &mut E) -> Self::Estimates {
         R::filled(size(this), |row, column| estimator.next(this[(row, column)]))
+    }
+}
+
+impl<T: Real, R: Dim, C: Dim, Down: Dim, Across: Dim> View for MatrixView<'_, T, R, C, Down, Across> {
+    type Float = T;
+    type Moved<'s>
+        = MatrixView<'s, T, R, C, Down, Across>
+    where
+        Self: 's;
+
+    fn moved_view<'s>(this: &'s Self, store: &'s mut Vec<T>, point: Option<&mut Iter<f64>>) -> Self::Moved<'s> {
+        let Some(point) = point else { return *this };
+        let ((rows, columns), down) = (this.shape_generic(), Down::try_to_usize().unwrap_or(1));
+        let across = Across::try_to_usize().unwrap_or(down * rows.value());
+        // A constant stride may interleave the columns, unless the rows are this far apart.
+        let down = Down::try_to_usize().unwrap_or(if across < rows.value() { across * columns.value() } else { 1 });
+        store.resize(down * rows.value() + across * columns.value(), T::zeroed());
+        for column in 0..columns.value() {
+            (0..rows.value()).for_each(|row| T::set_floats(&mut store[row * down + column * across], point));
+        }
+        MatrixView::from_slice_with_strides_generic(
+            store,
+            rows,
+            columns,
+            Dim::from_usize(down),
+            Dim::from_usize(across),
+        )
     }
 }
 
