@@ -4,6 +4,10 @@
 #[doc = include_str!("../README.md")]
 mod readme {}
 
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/README.md")]
+mod index {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/language.md")]
 mod language {}

@@ -12,6 +12,15 @@
 //! assert_eq!((value, dx, dy), (f(2.0, 0.5), 0.5f64.sin(), 2.0 * 0.5f64.cos()));
 //! assert!(f_err(2.0, 0.5).absolute < 1e-15);
 //! ```
+//!
+//! [`macro@differentiate`] lists what is generated. The crate `ad-numerics` has Hessians, solvers and proofs.
+//!
+//! | feature | meaning |
+//! | --- | --- |
+//! | `std` (default) | without it, the crate is `no_std` and needs an allocator |
+//! | `no-alloc` | needs no allocator either, and refuses what would use one |
+//! | `alloc` | overrides `no-alloc` |
+//! | `nalgebra` | nalgebra's vectors and matrices can hold active values |
 #![no_std]
 #![deny(unsafe_code)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
