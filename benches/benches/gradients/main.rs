@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod generic;
+mod plot;
 mod workloads;
 
 use ad_runtime::Differentiable;
@@ -101,10 +102,13 @@ fn scaled(c: &mut Criterion, scale: usize) -> Vec<Row> {
 }
 
 #[rustfmt::skip]
-fn main() {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let c = &mut harness();
     let mut rows = scaled(c, 1);
     rows.push(compare!(c, "wing, no loop".to_owned(), scattered(6, 0.5, 1.0), wing, wing_grad_into, wing_err, ()));
+    if let Ok(path) = std::env::var("PLOT") {
+        plot::draw(&rows, &path)?;
+    }
     rows.extend(scaled(c, 10));
     rows.push(compare!(c, "Rosenbrock, n = 1000000".to_owned(), scattered(1_000_000, -1.0, 1.0), rosenbrock, rosenbrock_grad_into, rosenbrock_err, ()));
 
@@ -113,4 +117,5 @@ fn main() {
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
     let worst = ratios.iter().copied().fold(f64::NAN, f64::max);
     println!("grad_into over by hand: {mean:.2} in geometric mean, {worst:.2} at worst");
+    Ok(())
 }
