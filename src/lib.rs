@@ -12,6 +12,10 @@ mod index {}
 #[doc = include_str!("../docs/language.md")]
 mod language {}
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/speed.md")]
+mod speed {}
+
 #[cfg(all(doctest, feature = "numerics"))]
 #[doc = include_str!("../docs/matrices.md")]
 mod matrices {}
