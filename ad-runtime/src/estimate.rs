@@ -24,9 +24,8 @@ pub struct Estimate<T = f64> {
     pub probabilistic: T,
 }
 
-/// Sums the contributions of the roundings, in `f64`.
-#[derive(Default)]
-pub struct ErrorMode<const NEAR: usize> {
+/// Sums the contributions of the roundings, in `f64`. `ONCE` says that one call runs both sweeps.
+pub struct ErrorMode<const NEAR: usize, const ONCE: bool = false> {
     stack: OwnedStack<NEAR>,
     sums: Sums,
 }
@@ -37,7 +36,8 @@ struct Sums {
     absolute: f64,
     largest: f64,
     relative_squares: f64,
-    /// More squares, of terms so moderate that they need no scaling.
+    /// More terms, so moderate that their squares stay in range. In units of the roundoff of `f64`.
+    moderate: f64,
     squares: f64,
 }
 
@@ -55,14 +55,20 @@ impl Sums {
         }
     }
 
+    #[inline]
     fn standard_deviation(&self) -> f64 {
         let (scaled, plain) = (Scalar::sqrt(self.relative_squares / 3.0), Scalar::sqrt(self.squares / 3.0));
-        if self.absolute.is_finite() { Scalar::hypot(self.largest * scaled, plain) } else { self.absolute }
+        if self.absolute.is_finite() {
+            Scalar::hypot(self.largest * scaled, plain * f64::UNIT_ROUNDOFF)
+        } else {
+            self.absolute
+        }
     }
 }
 
-impl<const NEAR: usize> Mode for ErrorMode<NEAR> {
+impl<const NEAR: usize, const ONCE: bool> Mode for ErrorMode<NEAR, ONCE> {
     const ROUNDING: bool = true;
+    const FUSES: bool = ONCE;
 
     #[inline(always)]
     fn stack(&mut self) -> &mut Stack {
@@ -81,18 +87,34 @@ impl<const NEAR: usize> Mode for ErrorMode<NEAR> {
     fn tallied(&mut self, absolute: f64, squares: f64) -> bool {
         let is_moderate = (1e-140..1e140).contains(&absolute) || absolute == 0.0;
         if is_moderate {
-            self.sums.absolute += absolute;
+            self.sums.moderate += absolute;
             self.sums.squares += squares;
         }
         is_moderate
     }
 }
 
-impl<const NEAR: usize> ErrorMode<NEAR> {
+impl<const NEAR: usize, const ONCE: bool> Default for ErrorMode<NEAR, ONCE> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { stack: if ONCE { OwnedStack::for_one_sweep() } else { OwnedStack::default() }, sums: Sums::default() }
+    }
+}
+
+impl<const NEAR: usize, const ONCE: bool> ErrorMode<NEAR, ONCE> {
+    #[inline(always)]
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// The estimate for the one result of the sweeps that have run.
+    #[inline(always)]
+    pub fn estimate_of<T: Real>(&self, value: T) -> Estimate<T> {
+        estimate(value, &self.sums)
+    }
+}
+
+impl<const NEAR: usize> ErrorMode<NEAR> {
     /// Estimates each float of `result` by one run of `backward`, which is given its seed.
     pub fn estimate<R: Differentiable + ?Sized>(
         &mut self,
@@ -147,8 +169,13 @@ where
     }
 }
 
+#[inline]
 fn estimate<T: Real>(value: T, sums: &Sums) -> Estimate<T> {
-    Estimate { value, absolute: real_of(sums.absolute), probabilistic: real_of(sums.standard_deviation()) }
+    Estimate {
+        value,
+        absolute: real_of(sums.absolute + sums.moderate * f64::UNIT_ROUNDOFF),
+        probabilistic: real_of(sums.standard_deviation()),
+    }
 }
 
 /// Sets one float of an adjoint to 1.

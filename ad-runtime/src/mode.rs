@@ -17,6 +17,7 @@ pub trait Mode {
     fn rounded<T: Real>(&mut self, value: T, adjoint: T);
 
     /// Takes the sum of several roundings' contributions and that of their squares, or asks to see each.
+    /// They are in units of the roundoff of `f64`.
     #[inline(always)]
     fn tallied(&mut self, _absolute: f64, _squares: f64) -> bool {
         false

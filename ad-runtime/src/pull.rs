@@ -15,6 +15,7 @@ pub struct Attempt<'m, M> {
     is_careful: bool,
     has_nan: bool,
     /// The roundings' contributions, and their squares, if they are not given to the mode one by one.
+    /// In units of the roundoff of `f64`.
     absolute: f64,
     squares: f64,
 }
@@ -37,7 +38,7 @@ pub fn settle<M: Mode, R>(mode: &mut M, is_short: bool, mut group: impl FnMut(&m
 /// The run that applies the zero rule at once.
 #[inline(always)]
 pub fn careful<M: Mode>(mode: &mut M) -> Attempt<'_, M> {
-    Attempt { mode, is_careful: true, has_nan: false, absolute: 0.0, squares: 0.0 }
+    Attempt { mode, is_careful: true, has_nan: false, absolute: -0.0, squares: -0.0 }
 }
 
 /// For what a group calls: inlining it all into an unoptimised build would only take time.
@@ -70,7 +71,7 @@ impl<M: Mode> Attempt<'_, M> {
             if M::ROUNDING && self.is_careful {
                 self.mode.rounded(value, adjoint);
             } else if M::ROUNDING {
-                let term = (to_f64(value) * to_f64(adjoint)).abs() * T::Number::UNIT_ROUNDOFF;
+                let term = (to_f64(value) * to_f64(adjoint)).abs() * (T::Number::UNIT_ROUNDOFF / f64::UNIT_ROUNDOFF);
                 self.absolute += term;
                 self.squares += term * term;
             }

@@ -261,3 +261,28 @@ slice_functions! { check_slice:
         total
     }
 }
+
+#[test]
+fn the_estimate_of_a_sum_is_that_of_its_stored_form() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let (third, mut total) = (1.0 / x.len() as f64, 0.0);
+        for v in x {
+            let row: f64 = x.iter().map(|w| (v * w * third).exp()).sum();
+            total += row.ln() * third;
+        }
+        total / 7.0
+    }
+    /// A callee's loops always store.
+    #[differentiate]
+    fn stored(x: &[f64]) -> f64 {
+        f(x)
+    }
+    let x = crate::harness::SLICES[1];
+    let (fused, stored) = (f_err(x), stored_err(x));
+    assert!((fused.absolute / stored.absolute - 1.0).abs() < 1e-13, "{fused:?} for {stored:?}");
+    assert!((fused.probabilistic / stored.probabilistic - 1.0).abs() < 1e-13, "{fused:?} for {stored:?}");
+    // Only the adjoint of `x` takes memory.
+    let long = vec![0.5; 300];
+    assert_eq!(measure(|| assert!(f_err(&long).absolute > 0.0)).bytes_total, 8 * 300);
+}

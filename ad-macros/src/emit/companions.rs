@@ -255,6 +255,23 @@ fn stack_words(function: &Function, default: TokenStream) -> TokenStream {
     function.options.stack.map_or(default, |words| quote!(#words))
 }
 
+/// The adjoint of a result that is one float.
+fn unit_seed(function: &Function) -> TokenStream {
+    if function.outcome().wrapper.is_some() {
+        quote!(__ad::Some(__ad::real_of(1.0)))
+    } else {
+        quote!(__ad::real_of(1.0))
+    }
+}
+
+fn single_sweep_words(function: &Function, entry: &Entry) -> TokenStream {
+    match entry.storage {
+        Storage::None => quote!(0),
+        Storage::Bounded => stack_words(function, quote!(__ad::GRADIENT_WORDS)),
+        Storage::Growing => stack_words(function, quote!(__ad::LOOP_WORDS)),
+    }
+}
+
 fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ident]) -> TokenStream {
     let function = mirror.function;
     let buffer_of =
@@ -287,16 +304,7 @@ fn gradient_into(mirror: &Mirror, entry: &Entry, names: &[Ident], buffers: &[Ide
             }
         }
     }
-    let seed = if function.outcome().wrapper.is_some() {
-        quote!(__ad::Some(__ad::real_of(1.0)))
-    } else {
-        quote!(__ad::real_of(1.0))
-    };
-    let words = match entry.storage {
-        Storage::None => quote!(0),
-        Storage::Bounded => stack_words(function, quote!(__ad::GRADIENT_WORDS)),
-        Storage::Growing => stack_words(function, quote!(__ad::LOOP_WORDS)),
-    };
+    let (seed, words) = (unit_seed(function), single_sweep_words(function, entry));
     let sweep = entry.call(function, true, true);
     quote! {
         #(#checks)*
@@ -327,6 +335,18 @@ fn estimates(mirror: &Mirror, entry: &Entry, names: &[Ident]) -> TokenStream {
         } else {
             quote!(&mut #adjoint)
         });
+    }
+    if entry.fuses_estimates {
+        let (sweep, seed, words) =
+            (entry.call(function, true, true), unit_seed(function), single_sweep_words(function, entry));
+        let estimate = quote!(__mode.estimate_of(__value));
+        let result = if outcome.wrapper.is_some() { quote!(__value.map(|__value| #estimate)) } else { estimate };
+        return quote! {
+            #(#before)*
+            let mut __mode = __ad::ErrorMode::<{ #words }, true>::new();
+            let __value = #sweep(&mut __mode, &mut __ad::NoCarrier, __ad::Some((#(#names,)*)), __ad::None, __ad::Some((&mut #seed, #(#lent,)*)), !0).value();
+            #result
+        };
     }
     let seed = match (outcome.filled.is_empty(), outcome.wrapper) {
         (true, None) => quote!(__seed),

@@ -11,6 +11,7 @@ use super::{callee, companions};
 use crate::analyse::types::{Typed, float_types};
 use crate::analyse::{Need, parameter_bit};
 use crate::compile::Kernel;
+use crate::fuse::suits_estimates;
 use crate::ir::{Kind, Level, Program, Register, Slot, walk};
 use crate::syntax::function::Function;
 use proc_macro2::{Ident, TokenStream};
@@ -46,6 +47,8 @@ pub struct Entry {
     /// The parameters whose incoming values it differentiates.
     pub inputs: Vec<usize>,
     pub storage: Storage,
+    /// Whether an error estimate can reverse the sums term by term, as a gradient does.
+    pub fuses_estimates: bool,
     /// Whether it is so small that a caller's loop must see all of it.
     pub is_small: bool,
 }
@@ -86,8 +89,14 @@ pub fn stubs(function: &Function, error: Error) -> TokenStream {
         parameter.active || floats.holds_floats(floats.referent(&parameter.ty))
     };
     let lent: Vec<usize> = (0..function.parameters.len()).filter(has_floats).collect();
-    let entry =
-        Entry { name: format_ident!("own"), inputs: lent.clone(), lent, storage: Storage::None, is_small: false };
+    let entry = Entry {
+        name: format_ident!("own"),
+        inputs: lent.clone(),
+        lent,
+        storage: Storage::None,
+        fuses_estimates: false,
+        is_small: false,
+    };
     let (signature, entry_points) = (signature(&mirror, &entry), entry_points(function, &entry, &entry));
     quote!(#error impl __Kernels { #signature { ::core::unreachable!() } } #entry_points)
 }
@@ -170,8 +179,15 @@ fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, na
     let has_gradient = function.has_gradient() && !function.options.callee_only;
     let reading = crate::analyse::reading::read(function, program);
     let sweep = Sweep::new(kernel, &reading, lent_slots.clone(), optional, name == "own" && has_gradient);
-    let entry =
-        Entry { name: format_ident!("{name}"), lent, inputs, storage: sweep.storage(), is_small: is_small(program) };
+    let fuses_estimates = sweep.elementwise.is_empty() && suits_estimates(&sweep.fusion, program, plan, &reading);
+    let entry = Entry {
+        name: format_ident!("{name}"),
+        lent,
+        inputs,
+        storage: sweep.storage(),
+        fuses_estimates,
+        is_small: is_small(program),
+    };
 
     let variables = variables(function, &sweep);
     let mut pointers: BTreeSet<Slot> = BTreeSet::new();

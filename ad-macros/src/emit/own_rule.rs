@@ -162,6 +162,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
         lent: active.clone(),
         inputs: active.clone(),
         storage: super::fused::Storage::Bounded,
+        fuses_estimates: false,
         is_small: false,
     };
     let (plain, signature, entry_points) =

@@ -5,12 +5,14 @@
 mod checkpoint;
 mod memo;
 mod rebuild;
+mod rounding;
 mod seed;
 mod sums;
 
 pub use checkpoint::Checkpoints;
 pub use memo::Memo;
 pub use rebuild::Piece;
+pub use rounding::suits_estimates;
 pub use seed::{Term, Value};
 pub use sums::Factor;
 
