@@ -180,3 +180,79 @@ fn a_mutable_slice_can_be_shared_twice_in_one_call() {
     }
     assert_eq!(f_grad(&mut [3.0, 5.0]), (90.0, vec![60.0, 18.0]));
 }
+
+#[test]
+fn a_flat_result_can_overwrite_an_active_parameter() {
+    #[differentiate]
+    fn f(x: f32, mut y: f32) -> f32 {
+        let before = y;
+        y = x.round();
+        y * before
+    }
+    assert_eq!(f_grad(2.2, 3.0), (6.0, (0.0, 2.0)));
+    #[differentiate]
+    fn g(x: &[f32], mut y: f32) -> f32 {
+        assert!(y > 0.0);
+        y = x[0].round();
+        y
+    }
+    assert_eq!(g_grad(&[2.2], 3.0), (2.0, (vec![0.0], 0.0)));
+}
+
+#[test]
+fn the_variants_of_a_passive_enum_have_their_own_field_types() {
+    enum Term {
+        Literal(f64),
+        Power(usize, i32),
+    }
+    #[differentiate]
+    fn f(x: &[f64], terms: &[Term]) -> f64 {
+        terms
+            .iter()
+            .map(|term| match *term {
+                Term::Literal(v) => v,
+                Term::Power(at, n) => x[at].powi(n),
+            })
+            .product()
+    }
+    assert_eq!(f_grad(&[2.0], &[Term::Literal(5.0), Term::Power(0, 3)]), (40.0, vec![60.0]));
+}
+
+#[test]
+fn a_passive_temporary_outlives_its_iterator() {
+    fn weights() -> Vec<f64> {
+        vec![1.0, 2.0]
+    }
+    #[differentiate(wrt(x))]
+    fn f(x: f64, c: f64) -> f64 {
+        let start = x * [c; 2].iter().product::<f64>() * weights().iter().sum::<f64>();
+        [c, 1.0].iter().skip(1).fold(start * x, |sum, v| sum + v * x)
+    }
+    assert_eq!(f_grad(1.0, 2.0), (13.0, 25.0));
+}
+
+#[test]
+fn a_passive_box_can_become_active() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut b = Box::new(2.0);
+        *b *= x;
+        *b * x
+    }
+    assert_eq!(f_grad(3.0), (18.0, 12.0));
+}
+
+#[test]
+fn a_mutable_output_keeps_its_roundings_when_it_is_only_read() {
+    #[differentiate]
+    fn first(scale: f32, v: &[f32]) -> f32 {
+        scale * v[0]
+    }
+    #[differentiate(wrt(x))]
+    fn f(x: f32, c: f32, out: &mut [f32]) {
+        out[0] = c * c;
+
+        let _ = first(x, out) + first(c, out);
+    }
+    assert_eq!(f_err(1.0, 3.0, &mut [0.0])[0].absolute, 9.0 * U32);
+}

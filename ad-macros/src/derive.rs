@@ -5,9 +5,10 @@ use crate::expand::unique_id;
 use crate::query::{Fields, answering_macro};
 use crate::syntax::options::Options;
 use crate::syntax::tokens::{any_ident, member_name};
-use crate::syntax::types::{Floats, without_lifetimes};
+use crate::syntax::types::{Floats, Seen, without_lifetimes};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Data, DeriveInput, Error, GenericParam, Generics, Ident, Member, Result, Type};
 
 pub fn derive(input: TokenStream) -> TokenStream {
@@ -20,8 +21,11 @@ fn expand(input: &DeriveInput) -> Result<TokenStream> {
         written.map_or_else(|| Ok(Options::default()), |attribute| attribute.parse_args::<Options>())?.runtime();
     let (fields, impls) = match &input.data {
         Data::Struct(data) if !data.fields.is_empty() => {
-            let named =
-                data.fields.members().zip(&data.fields).map(|(member, field)| (member_name(&member), field.ty.clone()));
+            let named = data
+                .fields
+                .members()
+                .zip(&data.fields)
+                .map(|(member, field)| (member_name(&member), with_floats(input, &field.ty)));
             (named.collect(), structure(input, &data.fields))
         }
         Data::Union(_) => {
@@ -32,6 +36,83 @@ fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let (answer, quiet) =
         (answering_macro(&input.ident, &input.vis, unique_id(&input.ident, input), &Fields(fields)), quiet());
     Ok(quote!(#answer #quiet const _: () = { use #runtime::__private as __ad; use __ad::Otherwise as _; #impls };))
+}
+
+/// `ty` with `f64` for each of the struct's type parameters, which are all floats. A caller knows other names.
+fn with_floats(input: &DeriveInput, ty: &Type) -> Type {
+    struct Replace<'i>(&'i Generics);
+    impl VisitMut for Replace<'_> {
+        fn visit_type_path_mut(&mut self, ty: &mut syn::TypePath) {
+            visit_mut::visit_type_path_mut(self, ty);
+            if self.0.type_params().any(|parameter| ty.path.is_ident(&parameter.ident)) {
+                *ty = syn::parse_quote!(f64);
+            }
+        }
+    }
+    let mut ty = ty.clone();
+    Replace(&input.generics).visit_type_mut(&mut ty);
+    ty
+}
+
+/// The position and item type of the field that an `Index` impl must reach into: the only sequence of floats.
+pub fn indexed_field<'t>(types: impl Iterator<Item = &'t Type>, floats: Floats) -> Option<(usize, &'t Type)> {
+    let mut sequences = types.enumerate().filter_map(|(at, ty)| match floats.see(ty) {
+        Seen::Array(item, _) | Seen::Vec(item) if floats.is_made_of_floats(item) => Some((at, item)),
+        Seen::Boxed(inner) => match floats.see(inner) {
+            Seen::Slice(item) if floats.is_made_of_floats(item) => Some((at, item)),
+            _ => None,
+        },
+        _ => None,
+    });
+    sequences.next().filter(|_| sequences.next().is_none())
+}
+
+/// Lets the user's `Index` and `IndexMut` be followed, by the address of the item that they give.
+fn indexing(
+    input: &DeriveInput,
+    fields: &syn::Fields,
+    generics: &Generics,
+    owned: &Generics,
+    gradient: &TokenStream,
+    adjoints: &[TokenStream],
+) -> TokenStream {
+    let floats: Vec<Ident> = input.generics.type_params().map(|parameter| parameter.ident.clone()).collect();
+    let Some((at, item)) = indexed_field(fields.iter().map(|field| &field.ty), Floats(&floats)) else {
+        return TokenStream::new();
+    };
+    let (name, member, position) = (&input.ident, fields.members().nth(at), syn::Index::from(at));
+    let (parameters, arguments, clause) = generics.split_for_impl();
+    let (mut indexed, adjoint, field) = (generics.clone(), without_lifetimes(item), &adjoints[at]);
+    indexed.params.push(syn::parse_quote!(__I: ::core::clone::Clone));
+    indexed.make_where_clause().predicates.push(syn::parse_quote!(Self: ::core::ops::Index<__I, Output = #item>));
+    let ((indexed_parameters, _, indexed_clause), (owned_parameters, ..)) =
+        (indexed.split_for_impl(), owned.split_for_impl());
+    quote! {
+    impl #parameters __ad::Indexable for #name #arguments #clause {
+            type Extent = __ad::usize;
+            #[inline(always)]
+            fn indexed_extent(&self) -> __ad::usize { self.#member.len() }
+        }
+
+        impl #indexed_parameters __ad::Indexed<__I> for #name #arguments #indexed_clause {
+            #[inline(always)]
+            fn flat_position(&self, index: &__I) -> __ad::usize {
+                __ad::position_by_address(&self.#member[..], &self[::core::clone::Clone::clone(index)])
+            }
+        }
+
+        impl #owned_parameters __ad::Elements<__ad::usize> for #gradient {
+            type Element = <#adjoint as __ad::Differentiable>::Gradient;
+            #[inline(always)]
+            fn flat_elements(this: &mut Self, len: __ad::usize) -> &mut [Self::Element] {
+                __ad::elements(&mut this.#member, len)
+            }
+            #[inline(always)]
+            fn flat_shadows<__N: __ad::Blank>(this: __ad::Shade<'_, Self, __N>, len: __ad::usize) -> __ad::Shade<'_, [Self::Element], __N> {
+                <#field as __ad::Elements<__ad::usize>>::flat_shadows(__ad::Shade::of(&mut this.whole().#position), len)
+            }
+        }
+    }
 }
 
 fn passive(input: &DeriveInput) -> TokenStream {
@@ -154,6 +235,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         members.iter().zip(&views).map(|(member, view)| quote!(<_ as #view>::view_member(&this.#member))).collect();
     let positions: Vec<syn::Index> = (0..members.len()).map(syn::Index::from).collect();
     let (shadow, widest) = (shadow_struct(&owned, &adjoints), widest(input, fields, &adjoints));
+    let indexing = indexing(input, fields, &generics, &owned, &head, &adjoints);
     let labels = members.iter().map(member_name);
     let own_arguments = generic_arguments(&owned);
     let accessors = keys.zip(&members).zip(&adjoints).zip(&positions).map(|(((key, member), ty), position)| {
@@ -236,5 +318,6 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         }
 
         #(#accessors)*
+        #indexing
     }
 }

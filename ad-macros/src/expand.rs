@@ -116,7 +116,8 @@ fn impl_block(mut block: ItemImpl, options: &Options) -> TokenStream {
     for (item, own) in chosen {
         let generated = own
             .map(|own| own.unwrap_or_default().inherit(options))
-            .and_then(|own| if own.skip || options.skip { Ok(TokenStream::new()) } else { method(&item, &block, own) });
+            .and_then(|own| // Indexing is followed by address, whatever these do.
+if own.skip || options.skip || implements_any(&block, &["Index", "IndexMut"]) { Ok(TokenStream::new()) } else { method(&item, &block, own) });
         let (conditions, generated) = (conditions(&item.attrs), report(generated));
         output.extend(quote!(#(#conditions)* const _: () = { #generated };));
     }

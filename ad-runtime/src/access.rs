@@ -3,6 +3,7 @@
 use crate::adjoint::{Adjoint, Floats, Nil, for_tuples};
 use crate::mirror::Blank;
 use crate::mode::Mode;
+use crate::real::{Holds, Real, real, to_f64};
 use crate::sequence::Sequence;
 use crate::shadow::Shade;
 use crate::stack::Saved;
@@ -48,6 +49,33 @@ pub trait Container {
     /// What its adjoint must know to take its shape.
     type Extent: Saved;
     fn container_extent(&self) -> Self::Extent;
+}
+
+/// A [`Container`], or a derived struct that can only be indexed: its `iter` could give any order.
+pub trait Indexable {
+    type Extent: Saved;
+    fn indexed_extent(&self) -> Self::Extent;
+}
+
+impl<C: Container + ?Sized> Indexable for C {
+    type Extent = C::Extent;
+    #[inline(always)]
+    fn indexed_extent(&self) -> C::Extent {
+        self.container_extent()
+    }
+}
+
+/// Which of `items` a user's `Index` impl has chosen.
+#[inline(always)]
+#[track_caller]
+pub fn position_by_address<T>(items: &[T], item: &T) -> usize {
+    let offset = core::ptr::from_ref(item).addr().wrapping_sub(items.as_ptr().addr());
+    let position = offset.checked_div(size_of::<T>()).unwrap_or(0);
+    assert!(
+        position < items.len(),
+        "this `Index` impl gives something outside the struct's sequence of floats, which cannot be differentiated"
+    );
+    position
 }
 
 /// A container that `I` indexes.
@@ -236,6 +264,35 @@ pub fn record_order<T>(mode: &mut impl Mode, items: &[T], mut compare: impl FnMu
     for origin in order {
         mode.stack().push(origin);
     }
+}
+
+pub fn record_order_by_key<T, K: Ord>(mode: &mut impl Mode, items: &[T], mut key: impl FnMut(&T) -> K) {
+    record_order(mode, items, |a, b| key(a).cmp(&key(b)));
+}
+
+/// The positions of the floats, in an order that depends on their bits alone.
+pub fn ranking<H: Holds<T>, T: Real>(items: &[H]) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..items.len()).collect();
+    positions.sort_by(|&a, &b| to_f64(real(&items[a])).total_cmp(&to_f64(real(&items[b]))));
+    positions
+}
+
+/// Records where each of `items` was when `before` was its [`ranking`].
+pub fn record_moves<H: Holds<T>, T: Real>(mode: &mut impl Mode, before: &[usize], items: &[H]) {
+    let mut origins = alloc::vec![0; items.len()];
+    for (&origin, position) in before.iter().zip(ranking(items)) {
+        origins[position] = origin;
+    }
+    for origin in origins {
+        mode.stack().push(origin);
+    }
+}
+
+/// The items before `at`, the one there, and those after it.
+pub fn around<T>(items: &mut [T], at: usize) -> (&mut [T], &mut T, &mut [T]) {
+    let (before, rest) = items.split_at_mut(at);
+    let (item, after) = rest.split_at_mut(1);
+    (before, &mut item[0], after)
 }
 
 /// The backward step of the sort that [`record_order`] saw.

@@ -55,6 +55,7 @@ mod jacobian;
 mod lanes;
 #[cfg(feature = "nalgebra")]
 mod matrix;
+mod methods;
 mod mirror;
 mod mode;
 mod names;
@@ -136,6 +137,7 @@ pub mod __private {
     pub use crate::lanes::*;
     #[cfg(feature = "nalgebra")]
     pub use crate::matrix::{defaults_like, has_fixed_size, one_entry, require_shape, zero_entry};
+    pub use crate::methods::*;
     pub use crate::mirror::*;
     pub use crate::mode::*;
     pub use crate::names::*;
@@ -163,6 +165,7 @@ pub mod __private {
     pub use core::option::Option::{self, None, Some};
     pub use core::primitive::{f32, f64, usize};
     pub use core::result::Result::{self, Err, Ok};
+    pub use libm;
 
     /// The forward steps on shadows, named like the backward steps on adjoints.
     pub mod shadow {

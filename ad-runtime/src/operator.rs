@@ -51,14 +51,14 @@ pub type Negated<A> = (Shadowed<A>, ());
 
 /// The operands and result of an operator on floats.
 pub struct FloatRecord<Op, T> {
-    operands: [T; 2],
-    result: T,
+    pub(crate) operands: [T; 2],
+    pub(crate) result: T,
     operator: PhantomData<Op>,
 }
 
 impl<Op, T> FloatRecord<Op, T> {
     #[inline(always)]
-    fn new(operands: [T; 2], result: T) -> Self {
+    pub(crate) fn new(operands: [T; 2], result: T) -> Self {
         Self { operands, result, operator: PhantomData }
     }
 
@@ -68,21 +68,32 @@ impl<Op, T> FloatRecord<Op, T> {
     where
         T: Real,
     {
-        if C::STEPS {
-            let [left, right] = operands.map(Shade::get);
-            let shadows = [Some(&left), Some(&right)];
-            return carrier.apply(R::OPERATION, AT_CALL, R::ROUNDS, self.operands, shadows, self.result);
-        }
-        let mut sum = carrier.begin();
-        for (by, operand) in operands.into_iter().enumerate() {
-            add_term(carrier, &mut sum, slope::<R, T, 2>(by, self.operands, self.result), operand);
-        }
-        carrier.end(sum)
+        carry_operation::<R, _, _, 2>(carrier, R::OPERATION, R::ROUNDS, self.operands, operands, self.result)
     }
 }
 
 #[inline(always)]
-fn carry_binary<Op: Binary, T: Real, S: Caller<Two<T, T>, T>>(mut site: S, record: &FloatRecord<Op, T>) {
+pub(crate) fn carry_operation<R: Rule<N>, C: Carrier, T: Real, const N: usize>(
+    carrier: &mut C,
+    operation: Elementary,
+    rounds: bool,
+    values: [T; N],
+    operands: [Shade<T, C::Number>; N],
+    result: T,
+) -> C::Number {
+    if C::STEPS {
+        let shadows = operands.map(Shade::get);
+        return carrier.apply(operation, AT_CALL, rounds, values, shadows.each_ref().map(Some), result);
+    }
+    let mut sum = carrier.begin();
+    for (by, operand) in operands.into_iter().enumerate() {
+        add_term(carrier, &mut sum, slope::<R, T, N>(by, values, result), operand);
+    }
+    carrier.end(sum)
+}
+
+#[inline(always)]
+pub(crate) fn carry_binary<Op: Binary, T: Real, S: Caller<Two<T, T>, T>>(mut site: S, record: &FloatRecord<Op, T>) {
     if S::Carrier::CARRIES {
         let Opened { carrier, result, parameters: (left, (right, ())), .. } = site.open(two());
         result.set(record.carry::<Op, _>(carrier, [left, right]));
@@ -192,10 +203,11 @@ impl<A> Backward<(), A, Nil> for Passive {
 
 macro_rules! operator {
     (
-        $Op:ty, $Left:ty, $Right:ty => $Outcome:ty, $Record:ty, $Operands:ty => $Seed:ty,
+        [$($generics:tt)*] $Op:ty, $Left:ty, $Right:ty => $Outcome:ty, $Record:ty, $Operands:ty => $Seed:ty,
         |$left:pat_param, $right:pat_param, $site:pat_param| $body:expr
     ) => {
-        impl Operator<$Op, $Right> for $Left {
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Operator<$Op, $Right> for $Left {
             type Outcome = $Outcome;
             type Record = $Record;
             type Operands = $Operands;
@@ -208,41 +220,48 @@ macro_rules! operator {
     };
 }
 
+// The impls are generic where coherence allows, so that they serve a user's `float = T` too.
 macro_rules! binary {
     ($($Op:ident $method:ident $rounds:literal;)*) => {$(
         impl Binary for rules::$Op {
             const OPERATION: Elementary = Elementary::$Op;
             const ROUNDS: bool = $rounds;
         }
-        binary!(@floats $Op $method f32 f64);
+        binary!(@float $Op $method [T: Real + ops::$Op<Output = T>] T: T, T);
+        binary!(@float $Op $method [T: Real + ops::$Op<Output = T>] T: T, &T);
+        binary!(@float_assign $Op $method [T: Real + ops::$Op<Output = T>] T: T);
+        binary!(@float_assign $Op $method [T: Real + ops::$Op<Output = T>] T: &T);
+        binary!(@references $Op $method f32 f64);
         binary!(@integers $Op $method u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
     )*};
-    (@floats $Op:ident $method:ident $($T:ident)*) => {$(
-        binary!(@float $Op $method $T: $T, $T; $T, &$T; &$T, $T; &$T, &$T);
-        binary!(@float_assign $Op $method $T: $T, &$T);
+    (@references $Op:ident $method:ident $($T:ident)*) => {$(
+        binary!(@float $Op $method [] $T: &$T, $T; &$T, &$T);
     )*};
-    (@float $Op:ident $method:ident $T:ident: $($Left:ty, $Right:ty);*) => {$(
-        operator!(rules::$Op, $Left, $Right => $T, FloatRecord<rules::$Op, $T>, Two<$T, $T> => $T, |left, right, site| {
-            let record = FloatRecord::new([real(&left), real(&right)], ops::$Op::$method(left, right));
+    (@float $Op:ident $method:ident $generics:tt $T:ident: $($Left:ty, $Right:ty);*) => {$(
+        operator!($generics rules::$Op, $Left, $Right => $T, FloatRecord<rules::$Op, $T>,
+            Two<$T, $T> => $T, |left, right, site| {
+            let operands: [$T; 2] = [real(&left), real(&right)];
+            let record = FloatRecord::new(operands, ops::$Op::$method(operands[0], operands[1]));
             carry_binary(site, &record);
             (record.result, record)
         });
     )*};
-    (@float_assign $Op:ident $method:ident $T:ident: $($Right:ty),*) => {$(
-        operator!(Assign<rules::$Op>, &mut $T, $Right => (), FloatRecord<Assign<rules::$Op>, $T>,
+    (@float_assign $Op:ident $method:ident $generics:tt $T:ident: $Right:ty) => {
+        operator!($generics Assign<rules::$Op>, &mut $T, $Right => (), FloatRecord<Assign<rules::$Op>, $T>,
             Two<$T, $T> => Nil, |left, right, site| {
             let operands = [*left, real(&right)];
-            *left = ops::$Op::$method(*left, right);
+            *left = ops::$Op::$method(operands[0], operands[1]);
             let record = FloatRecord::new(operands, *left);
             carry_assignment(site, &record);
             ((), record)
         });
-    )*};
+    };
     (@integers $Op:ident $method:ident $($T:ident)*) => {$(
-        operator!(rules::$Op, $T, $T => $T, Record<Passive, ()>, AllUnshadowed => Nil, |left, right, _| {
+        operator!([] rules::$Op, $T, $T => $T, Record<Passive, ()>, AllUnshadowed => Nil, |left, right, _| {
             (ops::$Op::$method(left, right), Saved::unset())
         });
-        operator!(Assign<rules::$Op>, &mut $T, $T => (), Record<Passive, ()>, AllUnshadowed => Nil, |left, right, _| {
+        operator!([] Assign<rules::$Op>, &mut $T, $T => (), Record<Passive, ()>,
+            AllUnshadowed => Nil, |left, right, _| {
             *left = ops::$Op::$method(*left, right);
             ((), Saved::unset())
         });
@@ -251,21 +270,23 @@ macro_rules! binary {
 binary! { Add add true; Sub sub true; Mul mul true; Div div true; Rem rem false; }
 
 macro_rules! negation {
-    ($($Operand:ty => $T:ty),*; $($Integer:ty),*) => {
-        $(operator!(rules::Neg, $Operand, () => $T, Record<rules::Neg, $T>, Negated<$T> => $T, |operand, (), site| {
+    ($($generics:tt $Operand:ty => $T:ty),*; $($Integer:ty),*) => {
+        $(operator!($generics rules::Neg, $Operand, () => $T, Record<rules::Neg, $T>,
+            Negated<$T> => $T, |operand, (), site| {
             carry_negation(site, [real(&operand), -operand]);
             (-operand, Saved::unset())
         });)*
-        $(operator!(rules::Neg, $Integer, () => $Integer, Record<Passive, ()>, AllUnshadowed => Nil, |operand, (), _| {
+        $(operator!([] rules::Neg, $Integer, () => $Integer, Record<Passive, ()>,
+            AllUnshadowed => Nil, |operand, (), _| {
             (-operand, Saved::unset())
         });)*
     };
 }
-negation!(f32 => f32, f64 => f64, &f32 => f32, &f64 => f64; i32, i64, isize);
+negation!([T: Real + ops::Neg<Output = T>] T => T, [] &f32 => f32, [] &f64 => f64; i32, i64, isize);
 
 /// The record of a function of one parameter that is called as an operator, with `()` on its right.
 #[derive(Clone, Copy)]
-pub struct Unary<P>(P);
+pub struct Unary<P>(pub(crate) P);
 
 impl<P: Saved> Saved for Unary<P> {
     const WORDS: usize = P::WORDS;

@@ -2,7 +2,7 @@
 
 use crate::adjoint::Adjoint;
 use crate::differentiable::{Differentiable, Estimator};
-use crate::real::Real;
+use crate::real::{Real, real_of, to_f64};
 use alloc::{boxed::Box, vec::Vec};
 use core::convert::Infallible;
 use core::iter::{Product, Sum};
@@ -15,6 +15,8 @@ pub trait Fallible {
     type Success;
     type Residual;
     fn split(self) -> Result<Self::Success, Self::Residual>;
+    fn join(split: Result<Self::Success, Self::Residual>) -> Self;
+    fn has_failed(&self) -> bool;
 }
 
 /// A return type that `?` can make from a failure.
@@ -29,6 +31,14 @@ impl<T> Fallible for Option<T> {
     #[inline(always)]
     fn split(self) -> Result<T, Self::Residual> {
         self.ok_or(None)
+    }
+    #[inline(always)]
+    fn join(split: Result<T, Self::Residual>) -> Self {
+        split.ok()
+    }
+    #[inline(always)]
+    fn has_failed(&self) -> bool {
+        self.is_none()
     }
 }
 
@@ -46,6 +56,14 @@ impl<T, E> Fallible for Result<T, E> {
     fn split(self) -> Result<T, Self::Residual> {
         self.map_err(Err)
     }
+    #[inline(always)]
+    fn join(split: Result<T, Self::Residual>) -> Self {
+        split.map_err(|Err(error)| error)
+    }
+    #[inline(always)]
+    fn has_failed(&self) -> bool {
+        self.is_err()
+    }
 }
 
 impl<T, E, F: From<E>> FromResidual<Result<Infallible, E>> for Result<T, F> {
@@ -53,6 +71,26 @@ impl<T, E, F: From<E>> FromResidual<Result<Infallible, E>> for Result<T, F> {
     fn from_residual(Err(error): Result<Infallible, E>) -> Self {
         Err(error.into())
     }
+}
+
+#[inline(always)]
+pub fn has_failed(wrapper: &impl Fallible) -> bool {
+    wrapper.has_failed()
+}
+
+#[inline(always)]
+pub fn success<W: Fallible>(wrapper: W) -> W::Success {
+    wrapper.split().ok().expect("it has not failed")
+}
+
+#[inline(always)]
+pub fn success_of<W: Fallible>(_kind: PhantomData<W>, success: W::Success) -> W::Success {
+    success
+}
+
+#[inline(always)]
+pub fn join_as<W: Fallible>(_kind: PhantomData<W>, split: Result<W::Success, W::Residual>) -> W {
+    W::join(split)
 }
 
 /// `Option` or `Result` as something that can be put around another payload.
@@ -85,6 +123,17 @@ pub fn kind_of<W>(_wrapper: &W) -> PhantomData<W> {
 #[inline(always)]
 pub fn rewrap<W: Rewrap<U>, U>(_kind: PhantomData<W>, payload: U) -> W::Around {
     W::around(payload)
+}
+
+/// The `result` of some trait's conversion of `source`, which must be that of `as`.
+#[inline(always)]
+#[track_caller]
+pub fn converted<S: Real, T: Real>(source: S, result: Option<T>) -> T {
+    let cast = to_f64(real_of::<T>(to_f64(source)));
+    let is_cast = |result: &T| to_f64(*result) == cast || cast.is_nan();
+    result
+        .filter(is_cast)
+        .expect("this conversion of an active float does not give what `as` does, and so cannot be differentiated")
 }
 
 /// Whether `items.get(at)` finds anything.
@@ -172,6 +221,51 @@ impl<T> Collection<T> for Box<[T]> {}
 #[inline(always)]
 pub fn collected<C: Collection<T>, T>(items: Vec<T>) -> C {
     C::from(items)
+}
+
+/// Collects passive items whose closures have run already, and so must all be wanted.
+#[track_caller]
+pub fn collect_all<C: FromIterator<T>, T>(items: Vec<T>) -> C {
+    let mut items = items.into_iter();
+    let collection = items.by_ref().collect();
+    assert!(
+        items.len() == 0,
+        "a `collect` stops early after a closure with side effects; write its type, as in `collect::<Option<Vec<_>>>()`"
+    );
+    collection
+}
+
+/// An iterator that can be run to its end early without anyone noticing, as a `&mut` to one cannot.
+#[diagnostic::on_unimplemented(
+    message = "the items of `{Self}` would have to be computed ahead of their use",
+    note = "`collect` the items first"
+)]
+pub trait RunsAhead: Iterator {}
+
+#[diagnostic::do_not_recommend]
+impl<I: Iterator + Clone> RunsAhead for I {}
+
+/// `is_cut_short` says that an adaptor may end an endless `source`.
+#[inline(always)]
+#[track_caller]
+pub fn check_run_ahead(source: &impl RunsAhead, is_cut_short: bool) {
+    assert!(
+        is_cut_short || source.size_hint().0 < usize::MAX,
+        "an endless iterator over active values would have to be computed ahead of its use; put a `take` on it"
+    );
+}
+
+#[inline(always)]
+#[track_caller]
+pub fn run_ahead<I: RunsAhead>(source: I, is_cut_short: bool) -> I {
+    check_run_ahead(&source, is_cut_short);
+    source
+}
+
+/// What `peek` shows of a counted item, as an iterator.
+#[inline(always)]
+pub fn peeked<T>(next: Option<&(usize, T)>) -> core::option::IntoIter<(usize, &T)> {
+    next.map(|(count, item)| (*count, item)).into_iter()
 }
 
 /// The receiver of an array's `map`, which is copied if it is behind a reference.

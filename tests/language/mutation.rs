@@ -331,3 +331,90 @@ fn a_scratch_parameter_is_left_as_the_function_leaves_it() {
     assert_eq!(f_grad(3.0, &mut scratch), (18.0, 12.0));
     assert_eq!(scratch, [9.0, 18.0]);
 }
+
+#[test]
+fn overlapping_copies_within() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v = x.to_vec();
+        v.copy_within(1..4, 0);
+        v.copy_within(..3, 2);
+        v.iter().enumerate().map(|(i, v)| v.powi(i as i32 + 1)).sum()
+    }
+    check_slice!();
+}
+
+#[test]
+fn sort_by_key() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v: Vec<(usize, f64)> = x.iter().enumerate().map(|(i, &v)| (i * 2 % 3, v)).collect();
+        v.sort_by_key(|p| p.0);
+        v[1].1 * v[2].1
+    }
+    check_slice!();
+}
+
+#[test]
+fn a_median() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v = x.to_vec();
+        let (_, m, _) = v.select_nth_unstable_by(2, f64::total_cmp);
+        *m * x[0]
+    }
+    check_slice!();
+}
+
+#[test]
+fn a_binary_search() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut g = x.to_vec();
+        g.sort_by(f64::total_cmp);
+        let t = x[0] * 0.9;
+        let i = match g.binary_search_by(|k| k.partial_cmp(&t).unwrap()) {
+            Ok(i) => i,
+            Err(i) => i - 1,
+        };
+        (t - g[i]) / (g[i + 1] - g[i])
+    }
+    check_slice!();
+}
+
+#[test]
+fn rarer_changes_of_a_vec() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v = x.to_vec();
+        if let Some((h, t)) = v.split_first_mut() {
+            for e in t {
+                *e *= *h;
+            }
+        }
+        v.retain_mut(|e| {
+            *e *= 2.0;
+            *e > 0.0
+        });
+        v.resize_with(8, || x[1]);
+        v.extend_from_within(..2);
+        v.iter().product()
+    }
+    check_slice!();
+}
+
+#[test]
+fn an_unstable_sort_is_followed_through_its_ties() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v = x.to_vec();
+        v.sort_unstable_by(|a, b| a.floor().total_cmp(&b.floor()));
+        v.iter().enumerate().map(|(i, v)| i as f64 * v).sum()
+    }
+    // Short slices are sorted stably anyway.
+    let x: Vec<f64> = (0..100).map(|i| f64::from(i * 7 % 3) + f64::from(i + 1) / 128.0).collect();
+    let mut sorted = x.clone();
+    sorted.sort_unstable_by(|a, b| a.floor().total_cmp(&b.floor()));
+    let ranks: Vec<f64> = x.iter().map(|v| sorted.iter().position(|w| w == v).unwrap() as f64).collect();
+    assert_eq!(f_grad(&x), (f(&x), ranks));
+}

@@ -187,3 +187,160 @@ fn a_generic_struct() {
     let (value, gradient) = f_grad(&Pair { left: 2.0, right: 3.0 });
     assert_eq!((value, gradient.left, gradient.right), (6.0, 3.0, 2.0));
 }
+
+#[test]
+fn from_and_into() {
+    #[derive(Differentiable, Clone, Copy)]
+    struct V(f64, f64);
+
+    #[differentiate]
+    impl From<[f64; 2]> for V {
+        fn from(a: [f64; 2]) -> V {
+            V(a[0], a[1])
+        }
+    }
+
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let v = V::from([x[0], x[1]]);
+        let w: V = [x[2], x[3]].into();
+        v.0 * w.1
+    }
+    check_slice!();
+}
+
+#[test]
+fn a_default_value_has_its_own_push() {
+    #[derive(Differentiable, Default, Clone)]
+    struct St {
+        n: usize,
+        mean: f64,
+        m2: f64,
+    }
+
+    #[differentiate]
+    impl St {
+        fn push(&mut self, v: f64) {
+            self.n += 1;
+            let d = v - self.mean;
+            self.mean += d / self.n as f64;
+            self.m2 += d * (v - self.mean);
+        }
+        fn var(&self) -> Option<f64> {
+            (self.n > 1).then(|| self.m2 / (self.n - 1) as f64)
+        }
+    }
+
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut s = St::default();
+        x.iter().for_each(|&v| s.push(v));
+        s.var().unwrap_or(0.0)
+    }
+    check_slice!();
+}
+
+#[test]
+fn a_constant_and_a_sum_have_their_own_abs() {
+    #[derive(Differentiable, Clone, Copy)]
+    struct V {
+        x: f64,
+        y: f64,
+    }
+
+    #[differentiate]
+    impl V {
+        const ZERO: V = V { x: 0.0, y: 0.0 };
+        fn abs(self) -> f64 {
+            self.x.hypot(self.y)
+        }
+    }
+
+    #[differentiate]
+    impl std::ops::Add for V {
+        type Output = V;
+        fn add(self, o: V) -> V {
+            V { x: self.x + o.x, y: self.y + o.y }
+        }
+    }
+
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let v = V { x: x[0], y: x[1] };
+        x.windows(2).fold(V::ZERO, |sum, w| sum + V { x: w[0], y: w[1] }).abs() * (v + v).abs()
+    }
+    check_slice!();
+}
+
+#[test]
+fn an_operator_on_structs_may_give_a_float() {
+    #[derive(Differentiable, Clone, Copy)]
+    struct V(f64, f64);
+
+    #[differentiate]
+    impl std::ops::Mul for V {
+        type Output = f64;
+        fn mul(self, o: V) -> f64 {
+            self.0 * o.0 + self.1 * o.1
+        }
+    }
+
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let (v, w) = (V(x[0], x[1]), V(x[2], x[3]));
+        (v * v).sqrt().ln().sin() + (v * w).abs().powf(x[4]) + (v * w).cos().exp()
+    }
+    check_slice!();
+}
+
+#[test]
+fn index_and_index_mut() {
+    #[derive(Differentiable)]
+    struct M {
+        rows: usize,
+        d: Vec<f64>,
+    }
+    impl std::ops::Index<(usize, usize)> for M {
+        type Output = f64;
+        fn index(&self, (i, j): (usize, usize)) -> &f64 {
+            &self.d[j * self.rows + i]
+        }
+    }
+
+    #[differentiate]
+    impl std::ops::IndexMut<(usize, usize)> for M {
+        fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut f64 {
+            &mut self.d[j * self.rows + i]
+        }
+    }
+
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut m = M { d: x.to_vec(), rows: 2 };
+        m[(0, 1)] *= x[3];
+        m[(1, 1)] = x[0];
+        m[(0, 1)] * m[(1, 0)] + m.d[3]
+    }
+    check_slice!();
+}
+
+#[test]
+fn an_index_that_leaves_the_floats_is_not_followed() {
+    #[derive(Differentiable)]
+    struct Padded {
+        items: Vec<f64>,
+        beyond: f64,
+    }
+    impl std::ops::Index<usize> for Padded {
+        type Output = f64;
+        fn index(&self, at: usize) -> &f64 {
+            self.items.get(at).unwrap_or(&self.beyond)
+        }
+    }
+    #[differentiate]
+    fn f(x: f64, at: usize) -> f64 {
+        Padded { items: vec![2.0 * x], beyond: 3.0 * x }[at]
+    }
+    assert_eq!(f_grad(1.0, 0), (2.0, 2.0));
+    assert!(crate::harness::panic_message(|| f_grad(1.0, 1)).contains("outside the struct's sequence"));
+}

@@ -164,7 +164,9 @@ pub fn method_entry(function: &Function, item: &ImplItemFn, block: &ItemImpl) ->
         (generic_arguments(&function.generics), function.parameters.iter().map(|p| &p.ty).collect());
     let inline = always_inline();
     let implemented = block.trait_.as_ref().and_then(|(path, _)| path.segments.last());
-    if let Some(operator) = implemented.and_then(|name| operator(&name.ident)) {
+    let is_conversion = implemented.is_some_and(|name| name.ident == "From") && names.len() == 1;
+    let conversion = is_conversion.then(|| result.to_token_stream());
+    if let Some(operator) = implemented.and_then(|name| operator(&name.ident)).or(conversion) {
         let (mut generics, mut types) = (mirror.generics(), types.into_iter().cloned().collect::<Vec<Type>>());
         generics.params.insert(0, syn::parse_quote!('__operand));
         types.iter_mut().for_each(|ty| {

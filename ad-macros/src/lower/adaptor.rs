@@ -27,6 +27,20 @@ impl<'a> Lowerer<'a, '_> {
                 let flow = if name == "clone" { receiver.flow } else { Flow::passive(self.shape_at(expr)) };
                 return Ok(Value::pending(code!(span=> #code.#method()), flow, span));
             }
+            ("clone", 0) if !self.has_effects(&receiver.flow) => {
+                let code = self.operand(&receiver);
+                return Ok(Value::pending(code!(span=> #code.clone()), receiver.flow, span));
+            }
+            ("peekable", 0) => return self.peekable(receiver, self.key(expr, 1), span),
+            ("peek", 0) => return self.peek(receiver, self.key(expr, 1), span),
+            ("remainder", 0) => {
+                let remainder =
+                    if let Link::Iterator(chunks) = &receiver.flow.link { chunks.remainder() } else { None };
+                return remainder.map_or_else(
+                    || refuse(span, "this `remainder` cannot be differentiated; index the end of the slice"),
+                    Ok,
+                );
+            }
             _ if !is_adaptor(&name) => {
                 return refuse(
                     span,
@@ -36,6 +50,7 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         self.iterators += 1;
+        let receiver = self.with_lasting_source(receiver);
         if Section::Consumer.has(&name) {
             return self.consume(expr, call, receiver, usage);
         }
@@ -66,13 +81,16 @@ impl<'a> Lowerer<'a, '_> {
             let (statements, other) = self.aside(|this| this.iterator_of(arguments.remove(0)));
             let receiver = if statements.is_empty() { receiver } else { self.settle(receiver)? };
             self.statements.extend(statements);
-            return self.combine(name, receiver, other?, span);
+            return self.combine(name, receiver, other?, site, span);
         }
         let Plan::Native { item, has_effects } = self.plan(&receiver) else {
-            return if name == "rev" {
-                self.reverse_stages(receiver, site, span)
-            } else {
-                self.stage(name, receiver, arguments, span)
+            return match name {
+                "rev" => self.reverse_stages(receiver, site, span),
+                "cycle" => {
+                    let items = self.buffered(receiver, "`cycle`", site, span)?;
+                    self.adapt(name, items, arguments, site, span)
+                }
+                _ => self.stage(name, receiver, arguments, span),
             };
         };
         let (code, is_plain) = (self.operand(&receiver), matches!(item, Item::Plain(_)));
@@ -123,7 +141,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn stage(
+    pub(super) fn stage(
         &mut self,
         name: &str,
         mut receiver: Value<'a>,
@@ -159,12 +177,15 @@ impl<'a> Lowerer<'a, '_> {
                 let reversed = self.adapt("rev", receiver.with_flow(inner), Vec::new(), site, span)?;
                 self.stage(stage, reversed, arguments, span)
             }
-            _ => self.stage("rev", receiver, Vec::new(), span),
+            _ => {
+                let items = self.buffered(receiver, "`rev`", site, span)?;
+                self.adapt("rev", items, Vec::new(), site, span)
+            }
         }
     }
 
     /// `zip` or `chain`.
-    fn combine(&mut self, name: &str, left: Value<'a>, right: Value<'a>, span: Span) -> Result<Value<'a>> {
+    fn combine(&mut self, name: &str, left: Value<'a>, right: Value<'a>, site: Key, span: Span) -> Result<Value<'a>> {
         let shapes = [&left, &right].map(|side| self.facts.shapes.inside(side.flow.shape, Form::Iterator));
         let of = if name == "zip" { self.facts.shapes.make(Form::Tuple(shapes.to_vec())) } else { shapes[0] };
         let (a, b, has_effects) = match (self.plan(&left), self.plan(&right)) {
@@ -174,12 +195,7 @@ impl<'a> Lowerer<'a, '_> {
             (Plan::Native { item: a, has_effects: first }, Plan::Native { item: b, has_effects: second }) => {
                 (a, b, first || second)
             }
-            _ if name == "zip" && matches!(&right.flow.link, Link::Iterator(right) if !right.can_pause()) => {
-                return refuse(
-                    span,
-                    "the second side of this `zip` cannot be differentiated; swap the sides, or `collect` it first",
-                );
-            }
+            _ if name == "zip" && !can_pause(&right) => return self.zip_with_stages(left, right, site, span),
             _ => return self.stage(name, left, vec![right], span),
         };
         let (left, right, method) = (self.operand(&left), self.operand(&right), syn::Ident::new(name, span));
@@ -194,8 +210,22 @@ impl<'a> Lowerer<'a, '_> {
         Ok(self.native(code, item, has_effects, of, span))
     }
 
+    /// One side of a `zip` runs the loop, and the other has to wait for it between items.
+    fn zip_with_stages(&mut self, left: Value<'a>, right: Value<'a>, site: Key, span: Span) -> Result<Value<'a>> {
+        let left = self.settle(left)?;
+        if can_pause(&left) {
+            return self.stage("zip from the right", right, vec![left], span);
+        }
+        let right = self.buffered(right, "the second side of this `zip`", site, span)?;
+        self.stage("zip", left, vec![right], span)
+    }
+
     /// Whether calling `function` may change a variable or print, as far as its text shows.
     fn has_side_effects(&self, function: &Value<'a>) -> bool {
         matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure))
     }
+}
+
+fn can_pause(iterator: &Value) -> bool {
+    !matches!(&iterator.flow.link, Link::Iterator(iterator) if !iterator.can_pause())
 }

@@ -72,6 +72,7 @@ impl<'a> Lowerer<'a, '_> {
             return self.host(operands, "this operator", shape, span, infix);
         };
         self.infer_arithmetic(operation, &operands, shape);
+        self.note_computed(&operands, shape);
         if !self.facts.shapes.is_real(shape) && operands.iter().all(Value::is_source) && self.is_untouched() {
             return Ok(Value::to_pass_through(shape, span));
         }
@@ -95,7 +96,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn operator(
+    pub(super) fn operator(
         &mut self,
         operation: &'static Operation,
         operands: Vec<Value<'a>>,
@@ -147,6 +148,10 @@ impl<'a> Lowerer<'a, '_> {
         self.run(span, code!(span=> let #name = #code;));
         let result = Place::whole(self.new_slot(Shape::REAL, None));
         self.raise(result.root, level);
+        if operands.iter().all(|operand| operand.source.is_none()) {
+            // No step back to an operand tells the adjoint its type.
+            self.declare_slot(result.root, code!(span=> #name), span);
+        }
         self.note_operands(result.root, &operands, rounds);
         let value = self.keep(span, code!(span=> __ad::real(&#name)));
         self.slots[result.root.0].kept = value.register();

@@ -163,6 +163,17 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn compound_assignment(&mut self, binary: &'a syn::ExprBinary) -> Result<Value<'a>> {
         let (span, operator, right) = (self.located(binary.op.span()), binary.op, self.expr(&binary.right, Use::Value));
         let (target, right) = self.target(&binary.left, right)?;
+        self.update(operator, target, right, span)
+    }
+
+    /// `target op= right`.
+    pub(super) fn update(
+        &mut self,
+        operator: BinOp,
+        target: Value<'a>,
+        right: Value<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
         let operation = operation_of(operator);
         if operation.is_some() {
             self.facts.shapes.real_if(target.flow.shape, right.flow.shape);

@@ -9,7 +9,7 @@ use super::scope::Meaning;
 use super::value::{Flow, Link, Text, Use, Value};
 use crate::ir::{Arm, Branch, Form, Kind, Place};
 use crate::syntax::options::Options;
-use crate::syntax::tokens::variables;
+use crate::syntax::tokens::{any_ident, variables};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -94,7 +94,14 @@ impl<'a> Lowerer<'a, '_> {
                 let native = self.at_run_time(value.clone()).unwrap_or(value);
                 self.declare(pattern, ty, native)
             }
-            None => self.declare(pattern, ty, value),
+            None => match (pattern, self.named_float_function(&value)) {
+                (Pat::Ident(name), Some(flow)) if name.mutability.is_none() => {
+                    self.declare(pattern, ty, value)?;
+                    self.bind_variable(name, flow, false);
+                    Ok(())
+                }
+                _ => self.declare(pattern, ty, value),
+            },
         });
         // After an error, the names must still hide the variables that they shadow.
         for name in contents([pattern]).names.into_iter().filter(|_| declared.is_err()) {
@@ -219,8 +226,23 @@ impl<'a> Lowerer<'a, '_> {
             Options { wrt: Some(names.collect()), callee_only: true, ..Options::default() }
         });
         options.id = id;
-        let options = options.inherit(&self.function.options);
+        let mut options = options.inherit(&self.function.options);
+        options.floats.extend(float_parameters(function));
         let runtime = options.runtime();
         Ok(quote!(#[#runtime::differentiate(#options)] #annotated))
     }
+}
+
+/// The type parameters of a `fn` in the body that are bound to be floats. It has no attribute to name them in.
+pub fn float_parameters(function: &ItemFn) -> Vec<syn::Ident> {
+    let generics = &function.sig.generics;
+    let is_float = |parameter: &&syn::TypeParam| {
+        let predicates =
+            generics.where_clause.iter().flat_map(|clause| &clause.predicates).map(ToTokens::to_token_stream);
+        let own = predicates.filter(|predicate| predicate.to_string().starts_with(&format!("{} :", parameter.ident)));
+        any_ident(own.chain([parameter.bounds.to_token_stream()]).collect(), &|name| {
+            super::spelling::FLOAT_TRAITS.contains(&name)
+        })
+    };
+    generics.type_params().filter(is_float).map(|parameter| parameter.ident.clone()).collect()
 }

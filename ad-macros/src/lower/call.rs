@@ -37,7 +37,12 @@ fn nested_callee(function: &ItemFn, id: u64, floats: Floats) -> Callee {
         ReturnType::Type(_, ty) => (**ty).clone(),
         ReturnType::Default => syn::parse_quote!(()),
     };
-    Callee { id, floats: floats.0.to_vec(), parameters: parameters.collect(), result }
+    Callee {
+        id,
+        floats: [floats.0, &super::block::float_parameters(function)].concat(),
+        parameters: parameters.collect(),
+        result,
+    }
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -182,6 +187,19 @@ impl<'a> Lowerer<'a, '_> {
         };
         let written = |codes: &[Code]| code!(span=> #function(#(#codes),*));
         let floats = self.function.floats();
+        if let ("try_from", [slice]) = (name.as_str(), arguments.as_slice())
+            && owner.starts_with('[')
+            && self.is_active(slice)
+        {
+            let slice = self.settle(arguments.remove(0))?;
+            let flow = self.wrap(&function, slice.clone().with_flow(slice.flow.clone().copied()), span)?.flow;
+            self.facts.shapes.inside(slice.flow.shape, Form::Sequence);
+            return self.carry_along(vec![slice], flow.shape, span, written).map(|value| value.with_flow(flow));
+        }
+        if let Some(value) = self.spelled_call((&owner, &name), path, &arguments, shape, span) {
+            return value;
+        }
+        self.note_constructor(path, shape);
         if owner == "f32" || owner == "f64" || floats.0.iter().any(|float| *float == owner) {
             return self.float_function(&owner, &name, path, arguments, shape, span);
         }
@@ -195,10 +213,22 @@ impl<'a> Lowerer<'a, '_> {
             | ("Vec", "from", 1)
             | ("Clone", "clone", 1)
             | ("__ad", "extension_item", 2)
-            | ("Fallible", "split", 1) => {
+            | ("Fallible", "split" | "join", 1) => {
                 let flow = arguments[arguments.len() - 1].flow.clone();
-                let flow = if name == "split" { flow } else { flow.copied() };
+                let flow = if owner == "Fallible" { flow } else { flow.copied() };
                 return self.carry_along(arguments, flow.shape, span, written).map(|value| value.with_flow(flow));
+            }
+            ("__ad", "success", 1) => {
+                let payload = self.facts.shapes.inside(arguments[0].flow.shape, Form::Wrapper);
+                let flow = self.project(&arguments[0].flow, crate::ir::Step::Payload, payload, span)?;
+                return self.carry_along(arguments, payload, span, written).map(|value| value.with_flow(flow));
+            }
+            ("Vec", "from_iter", 1) if self.lifts_iterators && !self.is_plain(&arguments[0].flow) => {
+                let iterator = self.iterator_of(arguments.remove(0))?;
+                let item = self.facts.shapes.inside(iterator.flow.shape, Form::Iterator);
+                let items = Flow::passive(self.facts.shapes.make(Form::Sequence(item)));
+                let arguments = vec![iterator, Value::fixed(code!(span=> #path([])), items, span)];
+                return self.expand(super::library::Section::Consumer, "collect", arguments, site, Use::Value, span);
             }
             ("__ad", "rewrap", 2) => {
                 let payload = self.settle(arguments.remove(1))?;
@@ -210,6 +240,9 @@ impl<'a> Lowerer<'a, '_> {
             ("Vec", "new" | "with_capacity", _) => drop(self.facts.shapes.inside(shape, Form::Sequence)),
             (owner, "new" | "from" | "default", _) if FOREIGN.contains(&owner) => self.unify(shape, Shape::FOREIGN),
             _ => {}
+        }
+        if self.is_generator_call(&owner, &name, path, &arguments) {
+            return self.generator(&name, path, arguments, span);
         }
         let is_followed = arguments.iter().any(|argument| !self.is_plain(&argument.flow));
         if let Some(owner) = std_owner(&owner, &name).filter(|_| is_followed || name == "from_fn")
@@ -227,6 +260,7 @@ impl<'a> Lowerer<'a, '_> {
         if is_active {
             return self.call_with_active(path, arguments, shape, span);
         }
+        self.share_where_declared(path, &mut arguments);
         if super::host::makes_raw_pointers(&name) || super::host::makes_raw_pointers(&owner) {
             arguments.iter().for_each(|argument| self.leak_address(&argument.flow, span));
         }
@@ -236,13 +270,35 @@ impl<'a> Lowerer<'a, '_> {
         self.host(arguments, &format!("`{name}`"), shape, span, written)
     }
 
-    fn nested_function_named(&self, path: &ExprPath) -> Option<(&'a ItemFn, u64)> {
+    pub(super) fn nested_function_named(&self, path: &ExprPath) -> Option<(&'a ItemFn, u64)> {
         let ident = &path.path.segments.first().filter(|_| path.path.segments.len() == 1)?.ident;
         // The library's code, which may be calling it, sees none of the user's names.
         let id = self.find(ident).or_else(|| self.find_in(self.frame.caller.as_ref()?, ident))?;
         match self.bindings[id].meaning {
             Meaning::Nested(function, id) => Some((function, id)),
             _ => None,
+        }
+    }
+
+    /// A passive `&mut` keeps its roundings through a call that is known to only read it.
+    fn share_where_declared(&mut self, path: &ExprPath, arguments: &mut [Value<'a>]) {
+        if !arguments
+            .iter()
+            .any(|argument| argument.flow.has_pointers() && self.level(&argument.flow) == Level::Rounded)
+        {
+            return;
+        }
+        let callee = match self.nested_function_named(path) {
+            Some((function, id)) => Rc::new(nested_callee(function, id, self.function.floats())),
+            None => match self.ask(&path.path) {
+                Some(Answer::Function(callee)) => callee,
+                _ => return,
+            },
+        };
+        for (ty, argument) in callee.parameters.iter().zip(arguments) {
+            if matches!(ty, syn::Type::Reference(reference) if reference.mutability.is_none()) {
+                argument.flow = argument.flow.clone().dereferenced();
+            }
         }
     }
 
@@ -343,6 +399,9 @@ impl<'a> Lowerer<'a, '_> {
         let written = |codes: &[Code]| code!(span=> #path(#(#codes),*));
         let is_primitive = owner == "f32" || owner == "f64";
         if name == "from" && arguments.len() == 1 && is_primitive {
+            if matches!(self.form(arguments[0].flow.shape), Form::Derived(_)) && self.is_active(&arguments[0]) {
+                return self.dispatch_associated(path, arguments, Shape::REAL, span);
+            }
             return self.convert(arguments.remove(0), false, span, written);
         }
         if !super::method::is_float_method(name, arguments.len()) {

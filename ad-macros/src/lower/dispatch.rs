@@ -89,7 +89,9 @@ impl<'a> Lowerer<'a, '_> {
         let (active, span) = (self.is_active(&value), value.span);
         let written = written.filter(|place| active || self.may_become_active(&value.flow, place.root));
         if written.is_none() && !active {
-            self.hand_over(&value.flow, span, "")?;
+            // A `&mut` that coerces to a shared reference keeps its roundings.
+            let lent = if passing == Passing::Shared { value.flow.clone().dereferenced() } else { value.flow.clone() };
+            self.hand_over(&lent, span, "")?;
         }
         let value = if value.flow.has_pointers() { self.read_through(value) } else { value };
         let place = value.flow.place().filter(|_| written.is_some() || self.level(&value.flow) > Level::Exact);
@@ -178,10 +180,12 @@ impl<'a> Lowerer<'a, '_> {
     fn explain_missing(&mut self, name: &Ident, span: Span) -> Code {
         self.left_to_rustc();
         let (method, message) = (method_name(name), format!("no derivative is known for `{name}` on `{{Self}}`"));
+
         let advice = "put `#[differentiate]` on its `impl` block, give it a rule with `#[differentiate(derivative = ..)]`, or wrap its active arguments in `constant(..)`";
         code!(span=>
             #[diagnostic::on_unimplemented(message = #message, label = "an active value reaches this call", note = #advice)]
             trait HasDifferentiateAttribute {}
+
             trait Differentiated: ::core::marker::Sized { fn #method(self) {} }
             impl<T: HasDifferentiateAttribute> Differentiated for T {}
         )
@@ -197,7 +201,13 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let mut renamed = path.clone();
         let Some(last) = renamed.path.segments.last_mut() else { return refuse(span, "expected a path") };
-        let explanation = self.explain_missing(&last.ident, span);
+        let mut explanation = self.explain_missing(&last.ident, span);
+        if last.ident == "from"
+            && (self.names_derived(path)
+                || arguments.iter().any(|it| matches!(self.form(it.flow.shape), Form::Derived(_))))
+        {
+            explanation.extend(code!(span=> use __ad::ByFrom as _;));
+        }
         last.ident = method_name(&last.ident);
         let value = self.differentiated(
             arguments,
@@ -218,7 +228,12 @@ impl<'a> Lowerer<'a, '_> {
         shape: Shape,
         span: Span,
     ) -> Result<Value<'a>> {
-        let explanation = self.explain_missing(&call.method, span);
+        let mut explanation = self.explain_missing(&call.method, span);
+        let may_be_float = self.may_be_float(&call.method.to_string(), &values[0]);
+        if call.method == "into" && (self.is_own(values[0].flow.shape) || self.is_own(shape)) {
+            explanation.extend(code!(span=> use __ad::ByInto as _;));
+        }
+        explanation.extend(may_be_float.then(|| code!(span=> use __ad::FloatMethods as _;)));
         let (name, method, generics) = (&call.method, method_name(&call.method), &call.turbofish);
         let is_temporary = !matches!(super::place::root_of(&call.receiver), Expr::Path(_));
         if is_temporary && self.is_active(&values[0]) {
@@ -227,6 +242,7 @@ impl<'a> Lowerer<'a, '_> {
         // A field or a result of unseen type may be passive, with methods that have no attribute.
         let may_be_plain = self.facts.shapes.is_unknown(values[0].flow.shape)
             && generics.is_none()
+            && !may_be_float
             && !(self.is_active(&values[0]) && matches!(super::expr::unwrapped(&call.receiver), Expr::Path(_)))
             && !values[1..].iter().any(|value| self.is_active(value) && self.facts.shapes.has_floats(value.flow.shape));
         if !may_be_plain {

@@ -14,7 +14,7 @@ use super::{Key, Lowerer, refuse};
 use crate::ir::{self, Arm, Branch, Code, Kind, Step};
 use proc_macro2::Span;
 use std::rc::Rc;
-use syn::Result;
+use syn::{Expr, Result};
 
 const NATIVE_ADAPTORS: &[&str] =
     &["rev", "skip", "take", "step_by", "cycle", "fuse", "enumerate", "zip", "chain", "by_ref"];
@@ -29,6 +29,10 @@ pub struct Iterator<'a> {
     plan: Plan<'a>,
     /// That code, when the library's variable stands for it without having evaluated it.
     deferred: Option<Code>,
+    /// The user's variable that holds it.
+    variable: Option<Key>,
+    /// What `chunks_exact` leaves over.
+    remainder: Option<Value<'a>>,
 }
 
 #[derive(Clone)]
@@ -75,6 +79,22 @@ pub enum Cut {
 }
 
 impl<'a> Iterator<'a> {
+    pub fn plan(&self) -> &Plan<'a> {
+        &self.plan
+    }
+
+    pub fn remainder(&self) -> Option<Value<'a>> {
+        self.remainder.clone()
+    }
+
+    pub fn with_remainder(&self, remainder: Value<'a>) -> Link<'a> {
+        Link::Iterator(Rc::new(Self { remainder: Some(remainder), ..self.clone() }))
+    }
+
+    pub fn in_variable(&self, key: Key) -> Link<'a> {
+        Link::Iterator(Rc::new(Self { variable: Some(key), ..self.clone() }))
+    }
+
     pub fn is_deferred(&self) -> bool {
         self.deferred.is_some()
     }
@@ -98,14 +118,14 @@ impl<'a> Iterator<'a> {
         match &self.plan {
             Plan::Native { .. } => true,
             Plan::Staged { inner, stage, .. } => {
-                is_memoryless(stage) && matches!(&inner.link, Link::Iterator(inner) if inner.can_pause())
+                is_memoryless(stage) && !matches!(&inner.link, Link::Iterator(inner) if !inner.can_pause())
             }
         }
     }
 }
 
 pub fn is_memoryless(stage: &str) -> bool {
-    matches!(stage, "map" | "filter" | "filter_map" | "copied" | "cloned" | "inspect")
+    matches!(stage, "map" | "filter" | "filter_map" | "copied" | "cloned" | "inspect" | "repeat_with" | "from_fn")
 }
 
 impl<'a> Item<'a> {
@@ -120,11 +140,24 @@ impl<'a> Item<'a> {
     }
 }
 
+/// The owned sequence that a chain of method calls starts by borrowing.
+fn borrowed_temporary(chain: &mut Expr) -> Option<&mut Expr> {
+    let Expr::MethodCall(call) = chain else { return None };
+    let is_owned = match super::expr::unwrapped(&call.receiver) {
+        Expr::Array(_) | Expr::Repeat(_) => true,
+        Expr::Macro(invocation) => invocation.mac.path.is_ident("vec"),
+        Expr::MethodCall(source) => source.method == "to_vec" || source.method == "collect",
+        _ => false,
+    };
+    let borrows = ["iter", "windows", "chunks", "chunks_exact"].iter().any(|name| call.method == name);
+    if is_owned && borrows { Some(&mut call.receiver) } else { borrowed_temporary(&mut call.receiver) }
+}
+
 pub fn iterator_value<'a>(code: Code, plan: Plan<'a>, shape: Shape, span: Span) -> Value<'a> {
     // One over passive items is an ordinary value.
     let link = match plan {
         Plan::Native { item: Item::Plain(_), .. } => Link::None,
-        plan => Link::Iterator(Rc::new(Iterator { plan, deferred: None })),
+        plan => Link::Iterator(Rc::new(Iterator { plan, deferred: None, variable: None, remainder: None })),
     };
     Value::pending(code, Flow { shape, link }, span)
 }
@@ -146,10 +179,29 @@ impl<'a> Lowerer<'a, '_> {
         iterator_value(code, Plan::Native { item, has_effects }, shape, span)
     }
 
+    /// A passive `[a, b].iter()` borrows a temporary, which has to outlive the statements that follow.
+    pub(super) fn with_lasting_source(&mut self, value: Value<'a>) -> Value<'a> {
+        let Text::Source(expr @ Expr::MethodCall(_), env) = &value.text else { return value };
+        let mut chain = (*expr).clone();
+        let Some(source) = borrowed_temporary(&mut chain) else { return value };
+        let (name, code, span) = (self.temporary(value.span), self.source_code(source, env), value.span);
+        self.run(span, code!(span=> let mut #name = #code;));
+        *source = syn::parse_quote!(#name);
+        Value::pending(self.source_code(&chain, env), value.flow, span)
+    }
+
     pub(super) fn deferred(&mut self, mut value: Value<'a>) -> Value<'a> {
+        if matches!(value.flow.link, Link::None)
+            && matches!(self.form(value.flow.shape), Form::Iterator(_))
+            && !self.is_timeless(&value)
+        {
+            let plan = self.plan(&value);
+            value.flow.link =
+                Link::Iterator(Rc::new(Iterator { plan, deferred: None, variable: None, remainder: None }));
+        }
         if let Link::Iterator(iterator) = &value.flow.link {
-            let (plan, code) = (iterator.plan.clone(), self.code(&value));
-            value.flow.link = Link::Iterator(Rc::new(Iterator { plan, deferred: Some(code) }));
+            let deferred = Some(self.code(&value));
+            value.flow.link = Link::Iterator(Rc::new(Iterator { deferred, ..(**iterator).clone() }));
         }
         value
     }
@@ -194,7 +246,8 @@ impl<'a> Lowerer<'a, '_> {
         if matches!(value.flow.link, Link::Iterator(_)) {
             return Ok(value);
         }
-        let mut value = self.at_run_time(value)?;
+        let value = self.at_run_time(value)?;
+        let mut value = self.with_lasting_source(value);
         if matches!(self.form(value.flow.shape), Form::Iterator(_)) {
             value = self.for_host(value, "an iterator")?;
         } else if !self.is_plain(&value.flow) {
@@ -211,10 +264,14 @@ impl<'a> Lowerer<'a, '_> {
     /// `&mut iterator`.
     pub(super) fn borrowed_iterator(&mut self, iterator: Value<'a>) -> Result<Value<'a>> {
         let (code, span) = (self.operand(&iterator), iterator.span);
-        if matches!(&iterator.flow.link, Link::Iterator(staged) if !staged.can_pause())
-            && matches!(iterator.text, Text::Fixed(_))
+        if let (Link::Iterator(staged), Text::Fixed(_)) = (&iterator.flow.link, &iterator.text)
+            && !staged.can_pause()
         {
-            return refuse(span, "this iterator over active values cannot be consumed in part; `collect` it first");
+            // The next round buffers it where it is declared.
+            if staged.variable.is_none() || self.has_effects(&iterator.flow) {
+                return refuse(span, "this iterator over active values cannot be consumed in part; `collect` it first");
+            }
+            self.facts.changed |= staged.variable.is_some_and(|key| self.facts.buffered_iterators.insert(key));
         }
         Ok(Value::pending(code!(span=> (&mut #code)), iterator.flow, span))
     }

@@ -31,6 +31,11 @@ pub const STAGES: &[&str] = &[
     "chain",
     "zip",
     "zip in step",
+    "zip from the right",
+    "fuse",
+    "repeat_with",
+    "from_fn",
+    "successors",
 ];
 
 fn stage(name: &str) -> Option<TokenStream> {
@@ -139,6 +144,36 @@ fn stage(name: &str) -> Option<TokenStream> {
             let __ad::Some(partner) = other.next() else { break };
             emit((item, partner));
         }),
+        // As `zip` does, it asks the left side first.
+        "zip from the right" => quote!(|it, mut left, emit| {
+            let mut waiting = left.next();
+            if waiting.is_some() {
+                for item in it {
+                    let __ad::Some(partner) = waiting else { break };
+                    emit((partner, item));
+                    waiting = left.next();
+                    if waiting.is_none() {
+                        break;
+                    }
+                }
+            }
+        }),
+        "fuse" => quote!(|it, emit| for item in it {
+            emit(item);
+        }),
+        // The source of these three is an endless run of `()`.
+        "repeat_with" => quote!(|it, f, emit| for _ in it {
+            emit(f());
+        }),
+        "from_fn" => quote!(|it, f, emit| for _ in it {
+            let __ad::Some(item) = f() else { break };
+            emit(item);
+        }),
+        "successors" => quote!(|it, mut next, f, emit| for _ in it {
+            let __ad::Some(item) = next else { break };
+            next = f(&item);
+            emit(item);
+        }),
         "zip in step" => quote!(|it, mut other, emit| for item in it {
             let __ad::Some(partner) = other.next() else { __ad::zip_overrun() };
             emit((item, partner));
@@ -149,7 +184,8 @@ fn stage(name: &str) -> Option<TokenStream> {
 
 fn consumer(name: &str) -> Option<TokenStream> {
     let best = |replaces: TokenStream| {
-        quote!(|it, f| {
+        let compare = name.ends_with("_by").then(|| quote!(f));
+        quote!(|it, #compare| {
             let mut best = __ad::None;
             for item in it {
                 match best {
@@ -158,6 +194,18 @@ fn consumer(name: &str) -> Option<TokenStream> {
                 }
             }
             best
+        })
+    };
+    // The failure, if there is one, is left for `Fallible::join` to give the user's type.
+    let until_failure = |step: TokenStream| {
+        quote!(|it, mut total| 'done: {
+            for item in it {
+                match __ad::Fallible::split(item) {
+                    __ad::Ok(item) => #step,
+                    __ad::Err(failure) => break 'done __ad::Err(failure),
+                }
+            }
+            __ad::Ok(total)
         })
     };
     let best_by_key = |replaces: TokenStream| {
@@ -204,6 +252,8 @@ fn consumer(name: &str) -> Option<TokenStream> {
         }),
         "min_by" => best(quote!(f(&held, &item).is_gt())),
         "max_by" => best(quote!(f(&held, &item).is_le())),
+        "min" => best(quote!(held > item)),
+        "max" => best(quote!(held <= item)),
         "min_by_key" => best_by_key(quote!(key < best_key)),
         "max_by_key" => best_by_key(quote!(key >= best_key)),
         "count" => quote!(|it| {
@@ -225,6 +275,62 @@ fn consumer(name: &str) -> Option<TokenStream> {
                 items.push(item);
             }
             items
+        }),
+        "collect until failure" => until_failure(quote!(total.push(item))),
+        "sum until failure" => until_failure(quote!(total = total + item)),
+        "product until failure" => until_failure(quote!(total = total * item)),
+        "try_fold" => quote!(|it, mut state, f| 'done: {
+            for item in it {
+                let step = f(state, item);
+                if __ad::has_failed(&step) {
+                    break 'done step;
+                }
+                state = __ad::success(step);
+            }
+            __ad::Fallible::join(__ad::Ok(state))
+        }),
+        "try_for_each" => quote!(|it, f| 'done: {
+            for item in it {
+                let step = f(item);
+                if __ad::has_failed(&step) {
+                    break 'done step;
+                }
+            }
+            __ad::Fallible::join(__ad::Ok(()))
+        }),
+        "partition" => quote!(|it, f, mut left, mut right| {
+            for item in it {
+                if f(&item) {
+                    left.push(__ad::extension_item(&left, item))
+                } else {
+                    right.push(__ad::extension_item(&right, item))
+                }
+            }
+            (left, right)
+        }),
+        "rfold" => quote!(|it, mut state, f| {
+            for item in it.rev() {
+                state = f(state, item);
+            }
+            state
+        }),
+        "next_back" => quote!(|it| it.rev().next()),
+        "nth_back" => quote!(|it, skipped| it.rev().nth(skipped)),
+        "rfind" => quote!(|it, f| it.rev().find(f)),
+        "rposition" => quote!(|it, f| 'found: {
+            for (index, item) in it.enumerate().rev() {
+                if f(item) {
+                    break 'found __ad::Some(index);
+                }
+            }
+            __ad::None
+        }),
+        "next_if" => quote!(|it, f| {
+            let is_wanted = match it.peek() {
+                __ad::Some(item) => f(item),
+                __ad::None => false,
+            };
+            if is_wanted { it.next() } else { __ad::None }
         }),
         "unzip" => quote!(|it, mut left, mut right| {
             for (a, b) in it {
@@ -309,6 +415,42 @@ fn sequence(name: &str) -> Option<TokenStream> {
         "split_last" => quote!(|v| {
             let n = v.len();
             if n == 0 { __ad::None } else { __ad::Some((&v[n - 1], &v[..n - 1])) }
+        }),
+        "split_first_mut" => quote!(|v| if v.is_empty() {
+            __ad::None
+        } else {
+            let (first, rest) = v.split_at_mut(1);
+            __ad::Some((&mut first[0], rest))
+        }),
+        "split_last_mut" => quote!(|v| if v.is_empty() {
+            __ad::None
+        } else {
+            let n = v.len();
+            let (rest, last) = v.split_at_mut(n - 1);
+            __ad::Some((&mut last[0], rest))
+        }),
+        "repeat" => quote!(|v, count: __ad::usize| {
+            let mut all = v[..0].to_vec();
+            for _ in 0..count {
+                all.extend_from_slice(v);
+            }
+            all
+        }),
+        "resize_with" => quote!(|v, len: __ad::usize, f| {
+            v.truncate(len);
+            while v.len() < len {
+                v.push(f());
+            }
+        }),
+        "retain_mut" => quote!(|v, f| for mut item in ::core::mem::take(v) {
+            if f(&mut item) {
+                v.push(item);
+            }
+        }),
+        "dedup" => quote!(|v| for item in ::core::mem::take(v) {
+            if v.is_empty() || item != v[v.len() - 1] {
+                v.push(item);
+            }
         }),
         "extend" => quote!(|v, it| for item in it {
             v.push(__ad::extension_item(&*v, item));

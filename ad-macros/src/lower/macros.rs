@@ -29,6 +29,13 @@ fn is_among(invocation: &Macro, lists: &[&[&str]]) -> bool {
     std_name(invocation).is_some_and(|name| lists.iter().any(|list| list.contains(&name.as_str())))
 }
 
+/// Whether it is one of `approx`'s comparisons or assertions, under any path.
+fn is_approximate(invocation: &Macro) -> bool {
+    let name = invocation.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+    let kind = name.strip_suffix("_eq").or(name.strip_suffix("_ne")).map(|kind| kind.trim_start_matches("assert_"));
+    matches!(kind, Some("abs_diff" | "relative" | "ulps"))
+}
+
 pub fn takes_format_string(invocation: &Macro) -> bool {
     !is_among(invocation, &[&["vec", "matches", "dbg"]])
 }
@@ -36,6 +43,7 @@ pub fn takes_format_string(invocation: &Macro) -> bool {
 /// Whether the macro does nothing with its arguments but evaluate and read them.
 pub fn only_looks(invocation: &Macro) -> bool {
     is_among(invocation, &[CHECKING, PRINTING, PANICKING, &["format", "format_args", "matches", "vec"]])
+        || is_approximate(invocation)
 }
 
 /// The arguments, if they are expressions between commas.
@@ -109,6 +117,13 @@ impl<'a> Lowerer<'a, '_> {
         let sees_active = self.mentions_active(invocation.to_token_stream(), &self.env());
         if sees_active && !is_local && super::matrix_constructor::is_matrix_macro(invocation) {
             return self.matrix_macro(invocation, span);
+        }
+        if sees_active && !is_local && is_approximate(invocation) {
+            let code = self.look(expr, true)?.unwrap_or_else(|| self.source_code(expr, &self.env()));
+            self.reach.checks = true;
+            let asserts = path.segments.last().is_some_and(|last| last.ident.to_string().starts_with("assert"));
+            let ty = if asserts { quote!(()) } else { quote!(::core::primitive::bool) };
+            return Ok(Value::passive(code!(span=> ::core::convert::identity::<#ty>(#code)), Shape::DISCRETE, span));
         }
         let is_idle = is_std
             && (is_among(invocation, &[PANICKING])

@@ -42,6 +42,9 @@ const OBSERVERS: &[&str] = &[
     "is_ok",
     "is_err",
     "is_zero",
+    "is_one",
+    "is_positive",
+    "is_negative",
 ];
 
 /// Methods that give the same floats in the same places.
@@ -126,10 +129,18 @@ impl<'a> Lowerer<'a, '_> {
             return self.matrix_method(expr, call, receiver, usage);
         }
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
-        if is_float_method(&name, call.args.len() + 1)
-            && ((is_unseen && !self.is_constructed(&receiver)) || matches!(form, Form::Real))
-        {
-            return self.numeric_method(call, receiver, shape, span);
+        if is_float_method(&name, call.args.len() + 1) {
+            if (is_unseen && !self.is_constructed(&receiver) && !self.may_be_own_method(&name, &receiver))
+                || matches!(form, Form::Real)
+            {
+                return self.numeric_method(call, receiver, shape, span);
+            }
+            if name != "abs" {
+                self.note_computed(std::slice::from_ref(&receiver), shape);
+            }
+        }
+        if let Some(value) = self.trait_method(call, &receiver, shape, span) {
+            return value;
         }
         let is_own = matches!(form, Form::Derived(_));
         if matches!(form, Form::Sequence(_)) && (is_active || receiver.flow.writable().is_some()) {
@@ -171,6 +182,15 @@ impl<'a> Lowerer<'a, '_> {
             ("into", Form::Real) if self.facts.shapes.is_real(shape) => {
                 self.convert(receiver, false, span, written(call, span))
             }
+            ("into", Form::Sequence(_)) if is_active && matches!(self.form(shape), Form::Sequence(_)) => {
+                let flow = receiver.flow.clone().copied();
+                self.carry_along(vec![receiver], flow.shape, span, written(call, span))
+                    .map(|value| value.with_flow(flow))
+            }
+            ("into", Form::Real | Form::Sequence(_) | Form::Tuple(_)) if is_active => {
+                // The conversion is looked up by rustc, and the result's shape is found later.
+                self.dispatch_method(call, vec![receiver], shape, span)
+            }
             _ => self.other_method(call, receiver, shape, usage, span),
         }
     }
@@ -183,13 +203,28 @@ impl<'a> Lowerer<'a, '_> {
         }
         match self.form(receiver.flow.shape) {
             // Without a closure or a second source, only a sum or a product can matter.
-            Form::Iterator(_) => {
-                !matches!(name.as_str(), "next" | "nth" | "by_ref" | "count" | "last" | "collect" | "unzip")
-            }
+            Form::Iterator(_) => !matches!(
+                name.as_str(),
+                "next"
+                    | "nth"
+                    | "next_back"
+                    | "nth_back"
+                    | "next_if"
+                    | "by_ref"
+                    | "count"
+                    | "last"
+                    | "collect"
+                    | "unzip"
+                    | "min"
+                    | "max"
+            ),
             Form::Unknown => {
                 let is_call = matches!(super::expr::unwrapped(&call.receiver), Expr::Call(_) | Expr::MethodCall(_));
                 let is_array_map = name == "map" && !is_call;
-                !is_array_map && self.mentions_active(call.args.to_token_stream(), &self.env())
+                !is_array_map
+                    && !is_float_method(&name, call.args.len() + 1)
+                    && name != "next_if"
+                    && self.mentions_active(call.args.to_token_stream(), &self.env())
             }
             _ => false,
         }

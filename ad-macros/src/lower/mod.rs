@@ -18,6 +18,7 @@ mod array_library;
 mod assign;
 mod block;
 mod branch;
+mod buffer;
 mod call;
 mod closure;
 mod consumer;
@@ -39,7 +40,9 @@ mod matrix_rules;
 mod method;
 mod names;
 mod observe;
+mod order;
 mod origin;
+mod own_type;
 mod pattern;
 mod place;
 mod prepare;
@@ -47,6 +50,7 @@ mod reuse;
 mod scope;
 mod sequence;
 mod shape;
+mod spelling;
 mod std_call;
 mod storage;
 mod typing;
@@ -95,6 +99,8 @@ struct Facts<'a> {
     renamed: HashMap<Key, usize>,
     /// Iterators that are kept in a variable which untransformed code uses.
     native_iterators: HashSet<Key>,
+    /// Iterators that are kept in a variable and consumed in part, which their stages do not allow.
+    buffered_iterators: HashSet<Key>,
     /// For each `fn` in the body, the positions in which it is given active values.
     nested_calls: HashMap<usize, Vec<usize>>,
     /// Macro arguments and library definitions, parsed once so that their keys are stable.

@@ -9,7 +9,9 @@ use syn::ExprMethodCall;
 /// The methods of the runtime's `StandardSliceMethod`.
 const SLICE_METHODS: &str = "iter iter_mut swap fill fill_with copy_from_slice clone_from_slice reverse rotate_left \
     rotate_right sort_by sort_unstable_by first last first_mut last_mut get get_mut split_at split_at_mut split_first \
-    split_last windows chunks chunks_mut chunks_exact chunks_exact_mut to_vec concat";
+    split_last windows chunks chunks_mut chunks_exact chunks_exact_mut to_vec concat \
+    copy_within repeat sort_by_key sort_by_cached_key sort_unstable_by_key select_nth_unstable_by split_first_mut \
+    split_last_mut";
 
 /// Code after a diverging expression is type-checked, but neither run nor borrow-checked.
 fn never_run(span: Span, code: &Code) -> Code {

@@ -75,8 +75,17 @@ pub fn split_type(pattern: &Pat) -> (&Pat, Option<&Type>) {
 
 impl<'a> Lowerer<'a, '_> {
     /// `let pattern: ty = value;`
-    pub(super) fn declare(&mut self, pattern: &'a Pat, ty: Option<&'a Type>, value: Value<'a>) -> Result<()> {
+    pub(super) fn declare(&mut self, pattern: &'a Pat, ty: Option<&'a Type>, mut value: Value<'a>) -> Result<()> {
         let span = value.span;
+        if let (Pat::Ident(name), Link::Iterator(iterator), None) = (pattern, &value.flow.link, self.frame.library_call)
+        {
+            let key = self.key(name, 0);
+            if self.facts.buffered_iterators.contains(&key) && !iterator.can_pause() {
+                value = self.buffered(value, "consuming it in part", key, span)?;
+            } else {
+                value.flow.link = iterator.in_variable(key);
+            }
+        }
         if let (Pat::Ident(name), true) = (pattern, value.flow.is_compile_time()) {
             if matches!(&value.flow.link, Link::Iterator(iterator) if !iterator.is_deferred()) {
                 let (pattern, code) = (self.pattern_code(pattern), self.code(&value));
@@ -194,13 +203,19 @@ impl<'a> Lowerer<'a, '_> {
                     let flow = Flow { shape: self.facts.shapes.unknown(), link };
                     self.bind_pattern(inner, Subject { flow, len: None, ..subject })
                 }
-                _ => self.bind_positions(&variant.elems, &subject, span),
+                _ => {
+                    let subject = self.as_variant(&variant.path, subject);
+                    self.bind_positions(&variant.elems, &subject, span)
+                }
             },
-            Pat::Struct(fields) => fields.fields.iter().try_for_each(|field| {
-                let name = member_name(&field.member);
-                let shape = self.shape_of_field(subject.flow.shape, &name);
-                self.bind_part(&field.pat, &subject, Step::Field(name), shape, span)
-            }),
+            Pat::Struct(fields) => {
+                let subject = self.as_variant(&fields.path, subject);
+                fields.fields.iter().try_for_each(|field| {
+                    let name = member_name(&field.member);
+                    let shape = self.shape_of_field(subject.flow.shape, &name);
+                    self.bind_part(&field.pat, &subject, Step::Field(name), shape, span)
+                })
+            }
             Pat::Slice(slice) => self.bind_items(&slice.elems, &subject, span),
             Pat::Or(alternatives) => {
                 let binds = contents([pattern]).names.iter().any(|name| !is_capitalised(&name.ident));
@@ -216,6 +231,16 @@ impl<'a> Lowerer<'a, '_> {
             Pat::Wild(_) | Pat::Rest(_) | Pat::Lit(_) | Pat::Range(_) | Pat::Path(_) | Pat::Const(_) => Ok(()),
             _ => self.hand_over(&subject.flow, span, "this kind of pattern"),
         }
+    }
+
+    /// The variants of an enum may each have a field of one name, and of different types.
+    fn as_variant(&mut self, path: &syn::Path, mut subject: Subject<'a>) -> Subject<'a> {
+        if let Some(last) =
+            path.segments.last().filter(|_| subject.refutable && self.facts.shapes.is_unknown(subject.flow.shape))
+        {
+            subject.flow.shape = self.facts.shapes.member(subject.flow.shape, &format!("::{}", last.ident));
+        }
+        subject
     }
 
     fn bind_name(&mut self, name: &'a PatIdent, subject: Subject<'a>, span: Span) -> Result<()> {

@@ -45,7 +45,9 @@ impl<'a> Lowerer<'a, '_> {
                 let flow = match (&base.flow.link, access) {
                     (Link::Pointer(_), _) => base.flow.clone().dereferenced(),
                     // A `Box`, or a `&mut` from untransformed code. rustc refuses to declare the latter.
-                    (Link::At(..), Access::Write) if self.is_active(&base) => base.flow.clone(),
+                    (Link::At(place, _), Access::Write) if self.is_active(&base) || self.is_boxed(place) => {
+                        base.flow.clone()
+                    }
                     (_, Access::Write) => Flow::passive(base.flow.shape),
                     (_, Access::Read) => base.flow.clone().copied(),
                 };
@@ -60,6 +62,11 @@ impl<'a> Lowerer<'a, '_> {
         let shape = self.shape_at(expr);
         self.unify(value.flow.shape, shape);
         Ok(value)
+    }
+
+    fn is_boxed(&self, place: &Place) -> bool {
+        let origin = self.slots[place.root.0].origin.as_ref().filter(|_| place.steps.is_empty());
+        origin.is_some_and(|path| path.segments.iter().rev().take(2).map(|segment| &segment.ident).eq(["new", "Box"]))
     }
 
     /// A value that is written to in place needs a slot that nothing else shares.
@@ -88,6 +95,7 @@ impl<'a> Lowerer<'a, '_> {
             let is_constant = names.next().is_some_and(|last| is_float_constant(&last.to_string()));
             let is_float = is_constant && names.any(|name| self.function.floats().contains(name) || name == "consts");
             let shape = if is_float { Shape::REAL } else { self.shape_at(expr) };
+            self.note_constructor(path, shape);
             return Ok(self.verbatim(expr, shape));
         };
         let Some(variable) = self.variable(id).cloned() else { return refuse(span, "expected a variable") };
@@ -171,7 +179,7 @@ impl<'a> Lowerer<'a, '_> {
         } else if is_unseen {
             self.facts.shapes.member(base.flow.shape, "[]")
         } else {
-            self.shape_of_item(base.flow.shape)
+            self.shape_of_indexed_struct(base.flow.shape)
         };
         let shape = if is_range { self.facts.shapes.make(Form::Sequence(item)) } else { item };
         if base.flow.place().is_none() {
@@ -183,7 +191,11 @@ impl<'a> Lowerer<'a, '_> {
         let kept = self.kept_index(&position);
         let position = self.settle(position)?;
         let (whole, at) = (self.operand(&base), self.operand(&position));
-        let items = self.items(&base);
+        let items = if is_range {
+            self.items(&base)
+        } else {
+            self.items_by(&base, |code| code!(span=> { use __ad::Indexable as _; #code.indexed_extent() }))
+        };
         let (step, code) = if is_range {
             let bounds = self.keep(span, code!(span=> __ad::bounds(&#at, #whole.len())));
             (Step::Window(bounds), code!(span=> #whole[::core::clone::Clone::clone(&#at)]))
@@ -201,13 +213,17 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The flow of a container as a flat sequence. Its code must be free of side effects.
     pub(super) fn items(&mut self, container: &Value<'a>) -> Flow<'a> {
+        self.items_by(container, |code| code!(container.span=> __ad::extent(&#code)))
+    }
+
+    fn items_by(&mut self, container: &Value<'a>, extent: impl FnOnce(&Code) -> Code) -> Flow<'a> {
         let mut flow = container.flow.clone();
         if !matches!(self.form(flow.shape), Form::Sequence(_))
             && let Link::At(place, _) | Link::Pointer(place) = &mut flow.link
         {
             let (code, span) = (self.operand(container), container.span);
             self.doubts += usize::from(self.is_active(container) && !self.is_active_matrix(container));
-            place.steps.push(Step::Elements(self.keep(span, code!(span=> __ad::extent(&#code)))));
+            place.steps.push(Step::Elements(self.keep(span, extent(&code))));
         }
         flow
     }

@@ -1,12 +1,13 @@
 //! The methods of arrays, slices and `Vec`s.
 
-use super::iterator::Cut;
+use super::iterator::{Cut, Item, Plan};
 use super::library::Section;
 use super::method::written;
+use super::order::SEARCHES;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Text, Use, Value};
 use super::{Lowerer, refuse};
-use crate::ir::{Code, Kind, Level, Look, Number, Order, Place, Step};
+use crate::ir::{Code, Kind, Level, Number, Order, Place, Step};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, ExprMethodCall, Result};
@@ -38,8 +39,18 @@ const MUTATORS: &[&str] = &[
     "rotate_left",
     "rotate_right",
     "sort_by",
+    "sort_by_key",
+    "sort_by_cached_key",
     "sort_unstable_by",
+    "sort_unstable_by_key",
+    "select_nth_unstable_by",
     "retain",
+    "retain_mut",
+    "dedup",
+    "resize_with",
+    "extend_from_within",
+    "split_first_mut",
+    "split_last_mut",
     "split_off",
     "drain",
     "iter_mut",
@@ -76,10 +87,14 @@ impl<'a> Lowerer<'a, '_> {
         let is_known = iterates
             || is_mutator(&name)
             || Section::Sequence.has(&name)
-            || matches!(name.as_str(), "split_at" | "try_into");
+            || matches!(name.as_str(), "split_at" | "try_into")
+            || (SEARCHES.contains(&name.as_str()) && self.is_active(receiver));
         match self.form(receiver.flow.shape) {
             _ if !is_known || name == "from_fn" || (iterates && !self.lifts_iterators) => false,
             Form::Sequence(_) => true,
+            _ if !iterates && self.facts.shapes.own(receiver.flow.shape) == Some(super::shape::Own::Constructed) => {
+                false
+            }
             // It may be anything, so it is taken for a sequence only where that is needed.
             _ => iterates || self.is_active(receiver) || self.mentions_active(call.args.to_token_stream(), &self.env()),
         }
@@ -127,12 +142,15 @@ impl<'a> Lowerer<'a, '_> {
                 &name,
                 values,
                 site,
-                if mutates && !name.ends_with("mut") { Use::Discard } else { Use::Value },
+                if mutates && (!name.ends_with("mut") || name == "retain_mut") { Use::Discard } else { Use::Value },
                 span,
             );
         }
-        if name.starts_with("sort") {
-            return self.sort(call, value, span);
+        if name.starts_with("sort") || name.starts_with("select") {
+            return self.sort(expr, call, value);
+        }
+        if SEARCHES.contains(&name.as_str()) {
+            return self.search(call, &value, span);
         }
         let arguments = self.operands(None, &call.args)?;
         let mut settled = Vec::new();
@@ -207,7 +225,17 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => return refuse(span, format!("no derivative is known for `{name}` with these arguments")),
         };
-        self.source_iterator(&borrowed, called, cut, span)
+        let mut iterator = self.source_iterator(&borrowed, called, cut, span)?;
+        if let ("chunks_exact", [size], Link::Iterator(chunks)) = (name, arguments, &iterator.flow.link)
+            && let Plan::Native { item: Item::Counted { sequence, shape, .. }, .. } = chunks.plan()
+        {
+            let rest = self.temporary(span);
+            self.run(span, code!(span=> let #rest = #code.chunks_exact(#size).remainder();));
+            let step = Step::Window(self.keep(span, code!(span=> (#code.len() - #rest.len(), #rest.len()))));
+            let flow = self.project(sequence, step, *shape, span)?;
+            iterator.flow.link = chunks.with_remainder(Value::fixed(code!(span=> #rest), flow, span));
+        }
+        Ok(iterator)
     }
 
     fn split_at(&mut self, whole: &Value<'a>, middle: &Code, called: Code, span: Span) -> Result<Value<'a>> {
@@ -245,7 +273,7 @@ impl<'a> Lowerer<'a, '_> {
         self.project(&receiver.items, step, shape, span)
     }
 
-    fn permute(&mut self, flow: &Flow<'a>, order: Order, item: Shape, span: Span) {
+    pub(super) fn permute(&mut self, flow: &Flow<'a>, order: Order, item: Shape, span: Span) {
         if let Some(place) = flow.writable().filter(|_| self.level(flow) > Level::Exact) {
             self.touch(place, item);
             self.push(span, Kind::Permute(place.clone(), order));
@@ -264,7 +292,7 @@ impl<'a> Lowerer<'a, '_> {
         span: Span,
     ) -> Result<Value<'a>> {
         let (code, item) = (&receiver.code, receiver.item);
-        let len = self.temporary(span);
+        let (len, copied) = (self.temporary(span), self.temporary(span));
         self.run(span, code!(span=> let #len = #code.len();));
         let (all, one) = (code!(span=> (0_usize, #len)), Number::Literal(code!(span=> 1)));
         let rest = |from: &Code| code!(span=> (#from, #len - #from));
@@ -277,6 +305,9 @@ impl<'a> Lowerer<'a, '_> {
             ) => {
                 let other = self.facts.shapes.inside(values[0].flow.shape, Form::Sequence);
                 self.unify(item, other);
+            }
+            ("copy_within" | "extend_from_within", [range, ..]) => {
+                self.run(span, code!(span=> let #copied = __ad::bounds(&#range, #len);))
             }
             ("pop" | "remove" | "swap_remove" | "split_off" | "drain", _) => {
                 return self.remove(name, receiver, arguments, &code!(span=> #len), called, span);
@@ -320,8 +351,11 @@ impl<'a> Lowerer<'a, '_> {
                 let theirs = self.project(&values[0].flow, theirs, mine.shape, span)?;
                 self.exchange(&mine, &theirs, span)?;
             }
-            ("copy_within", [_, _]) if self.is_active(&receiver.value) => {
-                return refuse(span, "`copy_within` cannot be differentiated; copy the items in a loop");
+            ("copy_within", [_, _]) | ("extend_from_within", [_]) => {
+                let start = arguments.get(1).cloned().unwrap_or(code!(span=> #len));
+                let source = self.window_of(receiver, code!(span=> #copied), span)?.copied();
+                let target = self.window_of(receiver, code!(span=> (#start, #copied.1)), span)?;
+                self.overwrite_items(&target, &source, item, span)?;
             }
             ("reverse", []) | ("rotate_left" | "rotate_right", [_]) => {
                 let order = match arguments.first().map(|count| self.keep(span, count.clone())) {
@@ -332,7 +366,7 @@ impl<'a> Lowerer<'a, '_> {
                 let moved = self.window_of(receiver, rest(&code!(span=> 0_usize)), span)?;
                 self.permute(&moved, order, item, span);
             }
-            ("truncate" | "clear" | "reserve" | "reserve_exact" | "shrink_to_fit" | "copy_within", _) => {}
+            ("truncate" | "clear" | "reserve" | "reserve_exact" | "shrink_to_fit", _) => {}
             _ => return refuse(span, format!("no derivative is known for `{name}` with these arguments")),
         }
         Ok(Value::unit(span))
@@ -408,42 +442,5 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => refuse(span, format!("no derivative is known for `{name}` with these arguments")),
         }
-    }
-
-    /// The comparison runs twice: on the positions, to learn the permutation, and then as written.
-    fn sort(&mut self, call: &'a ExprMethodCall, value: Value<'a>, span: Span) -> Result<Value<'a>> {
-        let (item, compare) =
-            (self.shape_of_item(value.flow.shape), call.args.first().filter(|_| call.args.len() == 1));
-        let (Some(compare), true) = (compare, self.level(&value.flow) > Level::Exact) else {
-            return self.other_method(call, value, Shape::DISCRETE, Use::Discard, span);
-        };
-        if call.method != "sort_by" && !self.facts.shapes.is_real(item) {
-            return refuse(span, "an unstable sort of anything but floats cannot be differentiated; use `sort_by`");
-        }
-        let function = self.expr(compare, Use::Value);
-        if matches!(&function.flow.link, Link::Closure(closure) if super::effects::has_side_effects(self, closure))
-            || !self.is_timeless(&function)
-        {
-            return refuse(
-                span,
-                "the comparison of a sort of active values must be a closure or a function without side effects",
-            );
-        }
-        self.look(compare, true)?;
-        let is_plain_order = self.facts.shapes.is_real(item) && super::observe::is_plain_order(compare);
-        let (code, compare, method) = (self.operand(&value), self.operand(&function), &call.method);
-        let items = self.items(&value);
-        let receiver = Receiver { value, code: code.clone(), items, item };
-        let all = self.window_of(&receiver, code!(span=> (0_usize, #code.len())), span)?;
-        self.run(span, code!(span=> __ad::record_order(__mode, &#code[..], #compare); #code.#method(#compare);));
-        self.permute(&all, Order::Sorted, item, span);
-        match all
-            .place()
-            .filter(|place| is_plain_order && !place.steps.iter().any(|step| matches!(step, Step::Elements(_))))
-        {
-            Some(place) => self.look_at_place(Look::Sorted, place.clone(), Some(code!(span=> &#code[..])), span),
-            None => self.pin(&all, span),
-        }
-        Ok(Value::unit(span))
     }
 }

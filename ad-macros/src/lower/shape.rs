@@ -39,11 +39,21 @@ pub enum Type {
     Derived(Rc<Fields>),
 }
 
+/// Why a value of unseen type is likely to be of a derived struct.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Own {
+    /// It comes from that struct's `new`, or the like.
+    Constructed,
+    /// It is computed from such a struct, and may as well be a float.
+    Computed,
+}
+
 pub struct Shapes {
     /// A union-find forest, with the types at its roots.
     parents: Vec<usize>,
     types: Vec<Type>,
     hints: HashMap<usize, Hint>,
+    own: HashMap<usize, Own>,
     named: HashMap<Key, Shape>,
     /// The fields and items of shapes that do not tell them, so that all uses of one part agree.
     members: HashMap<(usize, String), Shape>,
@@ -59,6 +69,7 @@ impl Default for Shapes {
             parents: (0..types.len()).collect(),
             types,
             hints: HashMap::new(),
+            own: HashMap::new(),
             named: HashMap::new(),
             members: HashMap::new(),
             implications: Vec::new(),
@@ -123,6 +134,14 @@ impl Shapes {
         shape
     }
 
+    pub fn own(&self, shape: Shape) -> Option<Own> {
+        self.own.get(&self.root(shape)).copied().filter(|_| self.is_unknown(shape) && self.hint(shape).is_none())
+    }
+
+    pub fn take_for_own(&mut self, shape: Shape, reason: Own) {
+        self.own.entry(self.root(shape)).or_insert(reason);
+    }
+
     /// Makes two shapes one. If they contradict each other, each stays as it is.
     pub fn unify(&mut self, a: Shape, b: Shape) {
         let (a, b) = (self.root(a), self.root(b));
@@ -143,6 +162,9 @@ impl Shapes {
             _ => return,
         };
         self.parents[newer] = older;
+        if let Some(reason) = self.own.remove(&newer) {
+            self.own.entry(older).or_insert(reason);
+        }
         if let Some(hint) = self.hints.remove(&newer) {
             self.hints.entry(older).or_insert(hint);
         }

@@ -1,10 +1,12 @@
 //! The free functions of the standard library that active values can go through.
 
+use super::iterator::Item;
 use super::library::Section;
 use super::shape::{Shape, Type as Form};
-use super::value::{Flow, Use, Value};
+use super::value::{Flow, Link, Use, Value};
 use super::{Key, Lowerer, refuse};
 use crate::ir::Code;
+use crate::query::Answer;
 use proc_macro2::Span;
 use quote::quote;
 use syn::{ExprPath, Result};
@@ -86,6 +88,51 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => refuse(span, format!("no derivative is known for `{owner}::{name}` with these arguments")),
         }
+    }
+
+    /// Whether this is `iter::successors` or one of its kin, on active values.
+    pub(super) fn is_generator_call(
+        &mut self,
+        owner: &str,
+        name: &str,
+        path: &ExprPath,
+        arguments: &[Value<'a>],
+    ) -> bool {
+        let takes = |count: usize| matches!(arguments.last().map(|last| &last.flow.link), Some(Link::Closure(closure)) if closure.syntax.inputs.len() == count);
+        let fits = match name {
+            "repeat_with" | "from_fn" => arguments.len() == 1 && takes(0),
+            "successors" => arguments.len() == 2,
+            _ => false,
+        };
+        fits && (owner == "iter"
+            || owner.is_empty()
+                && self.nested_function_named(path).is_none()
+                && matches!(self.ask(&path.path), Some(Answer::Absent)))
+            && arguments.iter().any(|argument| self.for_host(argument.clone(), "").is_err())
+    }
+
+    pub(super) fn generator(
+        &mut self,
+        name: &str,
+        path: &ExprPath,
+        arguments: Vec<Value<'a>>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let expected = match name {
+            "repeat_with" => quote!(iter::repeat_with::<(), fn()>),
+            "from_fn" => quote!(iter::from_fn::<(), fn() -> __ad::Option<()>>),
+            _ => quote!(iter::successors::<(), fn(&()) -> __ad::Option<()>>),
+        };
+        let check = std_function(path, expected, span);
+        self.run(span, code!(span=> #check;));
+        let ticks = self.native(
+            code!(span=> ::core::iter::repeat(())),
+            Item::Plain(Shape::DISCRETE),
+            false,
+            Shape::DISCRETE,
+            span,
+        );
+        self.stage(name, ticks, arguments, span)
     }
 
     /// Fills an array by the library's definition `name`.

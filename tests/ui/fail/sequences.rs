@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 
 #[differentiate]
 fn unknown_adaptor(x: &[f64]) -> f64 {
-    *x.iter().peekable().peek().unwrap() * 2.0
+    f64::from(x.iter().map(|v| v * v).partial_cmp([1.0]).is_some())
 }
 
 #[differentiate]
 fn cycled_stage(x: &[f64]) -> f64 {
-    x.iter().flat_map(|v| [v * v, *v]).cycle().take(9).sum()
+    x.iter().scan(1.0, |p, v| Some(std::mem::replace(p, *v))).inspect(|_| println!()).cycle().take(9).sum()
 }
 
 #[differentiate]
@@ -28,21 +28,6 @@ fn reversed_side_effects(x: &[f64]) -> f64 {
 }
 
 #[differentiate]
-fn filtered_second_side(x: &[f64]) -> f64 {
-    x.iter()
-        .zip(x.iter().flat_map(|v| [v * v, *v]))
-        .map(|(a, b)| a * b)
-        .sum()
-}
-
-#[differentiate]
-fn consumed_in_part(x: &[f64]) -> f64 {
-    let mut items = x.iter().flat_map(|v| [v * v, *v]);
-    let first: f64 = (&mut items).take(1).sum();
-    first * items.sum::<f64>()
-}
-
-#[differentiate]
 fn other_collection(x: &[f64]) -> f64 {
     let queue: VecDeque<f64> = x.iter().copied().collect();
     queue[0]
@@ -50,13 +35,7 @@ fn other_collection(x: &[f64]) -> f64 {
 
 #[differentiate]
 fn unknown_method(x: &[f64]) -> f64 {
-    x.repeat(2)[1]
-}
-
-#[differentiate]
-fn copy_within(mut x: [f64; 3]) -> f64 {
-    x.copy_within(0..2, 1);
-    x[2]
+    [[x[0]]].as_flattened()[0]
 }
 
 #[differentiate]
@@ -78,6 +57,13 @@ fn sort_with_side_effects(mut x: [f64; 3], count: &mut u32) -> f64 {
 fn unzipped_into_other_collections(x: &[f64]) -> f64 {
     let (a, b): (VecDeque<f64>, VecDeque<f64>) = x.iter().map(|v| (v * v, *v)).unzip();
     a[0] * b[0]
+}
+
+#[differentiate]
+fn drained_through_a_borrow(x: &[f64]) -> f64 {
+    let mut rest = x.iter();
+    let first = *rest.by_ref().map(|v| v * v).peekable().peek().unwrap();
+    first + rest.sum::<f64>()
 }
 
 fn main() {}
