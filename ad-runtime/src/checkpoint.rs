@@ -21,7 +21,7 @@ impl<S> Default for Checkpoints<S> {
     }
 }
 
-impl<S: Snapshot> Checkpoints<S> {
+impl<S> Checkpoints<S> {
     /// To be called before each iteration. After a copy, the stack forgets the iterations before it.
     #[inline(always)]
     pub fn offer(&mut self, mode: &mut impl Mode, done: usize, copy: impl FnOnce() -> S) {
@@ -51,7 +51,9 @@ impl<S: Snapshot> Checkpoints<S> {
     pub fn forgotten(&self) -> usize {
         self.copies.last().map_or(0, |(done, _)| *done)
     }
+}
 
+impl<S: Snapshot> Checkpoints<S> {
     /// The last stretch that is not on the stack: its start, its length, and the variables at its start.
     pub fn previous(&self) -> Option<(usize, usize, S)> {
         let [.., (start, copy), (end, _)] = self.copies.as_slice() else { return None };

@@ -63,7 +63,7 @@ impl<'p> Sweep<'p> {
             (pairs(&names.collect::<Vec<TokenStream>>()), checkpoints.state.iter().map(|var| self.restore(*var)));
         let (reversal, again) = (self.stored_loop(*count, body), Forward::new(self, None).stretch_again(statement));
         let (store, count, snapshot) = (register(checkpoints.store), register(*count), self.snapshot(checkpoints));
-        let stretches = quote! {
+        let stretches = quote_spanned! {located(statement.span)=>
             #count -= __ad::Checkpoints::forgotten(&#store);
             loop {
                 #reversal

@@ -78,6 +78,7 @@ impl Options {
             "skip" => std::mem::replace(&mut self.skip, true),
             "__id" => self.id.replace(value::<LitInt>(input)?.base10_parse()?).is_some(),
             "__callee_only" => std::mem::replace(&mut self.callee_only, true),
+            "checkpoint" => return Err(Error::new(name.span(), "`checkpoint` goes on a loop inside the function")),
             _ => {
                 let known = "`wrt(..)`, `float = Name`, `derivative = path`, `pullback = path`, `explain`, `stack = words`, `skip` and `crate = path`";
                 return Err(Error::new(name.span(), format!("unknown option `{name}`; the options are {known}")));
