@@ -1,6 +1,6 @@
 //! The manual's code, compiled and run as tests.
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "numerics"))]
 #[doc = include_str!("../README.md")]
 mod readme {}
 
