@@ -21,6 +21,7 @@
 //! | `no-alloc` | needs no allocator either, and refuses what would use one |
 //! | `alloc` | overrides `no-alloc` |
 //! | `nalgebra` | nalgebra's vectors and matrices can hold active values |
+//! | `ndarray` | so can ndarray's arrays |
 #![no_std]
 #![deny(unsafe_code)]
 #![cfg_attr(docsrs, feature(doc_cfg))]

@@ -28,7 +28,7 @@ pub mod vec {
         pub fn as_slice(&self) -> &[T] {
             self
         }
-        pub fn try_reserve(&mut self, _: usize) -> Result<(), ()> {
+        pub fn try_reserve(&mut self, _: usize) -> Result<(), core::convert::Infallible> {
             needs_heap()
         }
         pub fn capacity(&self) -> usize {
