@@ -27,6 +27,24 @@ fn thousandth_power(x: f64) -> f64 {
     power(x, 1000)
 }
 
+/// The backward sweep needs the value of each step.
+#[differentiate]
+fn sines(mut x: f64, steps: u32) -> f64 {
+    for _ in 0..steps {
+        x = x.sin();
+    }
+    x
+}
+
+#[differentiate(stack = 2048)]
+fn thousand_sines(x: f64) -> f64 {
+    sines(x, 1000)
+}
+
+fn slope_of_sines(x: f64, steps: usize) -> f64 {
+    core::iter::successors(Some(x), |x| Some(x.sin())).take(steps).map(Float::cos).product()
+}
+
 #[differentiate(wrt(x))]
 fn weighted_squares(x: &[f64], weights: &[f64]) -> f64 {
     x.iter().zip(weights).map(|(x, weight)| weight * x * x).sum()
@@ -66,6 +84,8 @@ pub fn check() {
 
     assert_near(power_grad(1.1, 50).1, 50.0 * 1.1.powi(49));
     assert_near(thousandth_power_grad(1.001).1, 1000.0 * 1.001.powi(999));
+    assert_near(sines_grad(1.0, 200).1, slope_of_sines(1.0, 200));
+    assert_near(thousand_sines_grad(1.0).1, slope_of_sines(1.0, 1000));
     // Each product rounds once, and passes its relative error on unchanged.
     assert_near(power_err(1.1, 50).absolute, 50.0 * 1.1.powi(50) * f64::EPSILON / 2.0);
     assert_near(thousandth_power_err(1.001).absolute, 1000.0 * 1.001.powi(1000) * f64::EPSILON / 2.0);
@@ -90,5 +110,5 @@ pub fn check() {
 
 /// Keeps more than the default number of words.
 pub fn overflow() {
-    assert_near(power_grad(1.001, 1000).1, 1000.0 * 1.001.powi(999));
+    assert_near(sines_grad(1.0, 1000).1, slope_of_sines(1.0, 1000));
 }
