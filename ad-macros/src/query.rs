@@ -55,6 +55,8 @@ pub enum Answer {
 
 pub struct Callee {
     pub id: u64,
+    /// Whether its text shows that it has no side effect.
+    pub is_pure: bool,
     pub floats: Vec<Ident>,
     pub parameters: Vec<Type>,
     pub result: Type,
@@ -182,7 +184,14 @@ impl Parse for Answer {
             "function" => {
                 let id = input.parse::<LitInt>()?.base10_parse()?;
                 Self::Function(
-                    Callee { id, floats: list(input)?, parameters: list(input)?, result: input.parse()? }.into(),
+                    Callee {
+                        id,
+                        is_pure: input.parse::<syn::LitBool>()?.value,
+                        floats: list(input)?,
+                        parameters: list(input)?,
+                        result: input.parse()?,
+                    }
+                    .into(),
                 )
             }
             "derived" => {
@@ -196,8 +205,8 @@ impl Parse for Answer {
 
 impl ToTokens for Callee {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { id, floats, parameters, result } = self;
-        tokens.extend(quote!(function #id (#(#floats),*) (#(#parameters),*) #result));
+        let Self { id, is_pure, floats, parameters, result } = self;
+        tokens.extend(quote!(function #id #is_pure (#(#floats),*) (#(#parameters),*) #result));
     }
 }
 

@@ -29,6 +29,9 @@ where
     Id::<ID>::KERNELS
 }
 
+/// The same. The name tells the compiler's later stages that the function has no side effect.
+pub use self::kernels as pure_kernels;
+
 // Each of these appends its answer to a question of the compiler, and hands on to the next macro.
 #[doc(hidden)]
 #[macro_export]

@@ -28,6 +28,12 @@ pub trait Mode {
         self.stack().top()
     }
 
+    /// Drops what was pushed in a run that will be repeated.
+    #[inline(always)]
+    fn forget_above(&mut self, depth: usize) {
+        self.stack().rewind_to(depth);
+    }
+
     /// Says what the depth is already. Knowing that, the optimiser can keep what is pushed in registers.
     #[inline(always)]
     fn restate_depth(&mut self, depth: usize) {

@@ -44,6 +44,19 @@ slice_functions! { check_sum:
         }
         sum.sqrt()
     }
+    calls_in_two_sums_with_an_exit |x| {
+        let (mut first, mut second) = (10.0, 10.0);
+        for i in 1..x.len() {
+            first += bump(x[i], x[i - 1]);
+            if x[i] > 2.5 {
+                break;
+            }
+            for j in 0..2 {
+                second += bump(x[j], x[i]).powi(2);
+            }
+        }
+        first.sqrt() * second.ln() * bump(x[0], x[1])
+    }
     several_accumulators |x| {
         let (mut first, mut second) = (0.0, 0.0);
         for v in x {
@@ -285,4 +298,24 @@ fn the_estimate_of_a_sum_is_that_of_its_stored_form() {
     // Only the adjoint of `x` takes memory.
     let long = vec![0.5; 300];
     assert_eq!(measure(|| assert!(f_err(&long).absolute > 0.0)).bytes_total, 8 * 300);
+}
+
+#[test]
+fn a_callee_with_a_side_effect_runs_once() {
+    #[differentiate(wrt(x))]
+    fn counted(x: f64, calls: &std::cell::Cell<u32>) -> f64 {
+        calls.set(calls.get() + 1);
+        x * x
+    }
+    #[differentiate(wrt(x))]
+    fn f(x: &[f64], calls: &std::cell::Cell<u32>) -> f64 {
+        let (mut squares, mut sum) = (0.0, 0.0);
+        for &v in x {
+            squares += counted(v, calls);
+            sum += v;
+        }
+        squares * sum
+    }
+    let calls = std::cell::Cell::new(0);
+    assert_eq!((f_grad(&[1.0, 2.0], &calls), calls.get()), ((15.0, vec![11.0, 17.0]), 2));
 }

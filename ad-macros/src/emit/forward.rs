@@ -6,11 +6,11 @@ use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, regist
 use crate::analyse::Need;
 use crate::analyse::elementwise::FEWEST_ITERATIONS;
 use crate::analyse::steps::Role;
-use crate::fuse::{Memo, Way};
+use crate::fuse::{Fused, Memo, Way};
 use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
 use crate::transform::{Position, Tangents, is_scalar};
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use std::collections::HashMap;
 
 /// What stands around a statement, from the outside in.
@@ -151,10 +151,10 @@ impl<'s, 'p> Forward<'s, 'p> {
         }
     }
 
-    /// Pushes a frame of a loop that takes `course`. If it reverses, it runs `reversal` instead.
-    fn leave(&self, block: &Block, course: Course, reversal: TokenStream) -> TokenStream {
+    /// Pushes a frame of a loop that takes `course`. A kernel that fuses may run `fused` instead.
+    fn leave(&self, block: &Block, course: Course, fused: TokenStream) -> TokenStream {
         let push = self.sweep.push(&self.sweep.frame(block, true));
-        if course == Course::Stores { push } else { self.either(reversal, push) }
+        if course == Course::Stores { push } else { self.either(fused, push) }
     }
 
     fn first_run(&mut self, statement: &'p Statement) -> TokenStream {
@@ -169,14 +169,28 @@ impl<'s, 'p> Forward<'s, 'p> {
             return quote!(#before #code);
         };
         let course = if matches!(fused.way, Way::Replayed(_)) { Course::Waits } else { Course::Reverses };
-        let mut before = self.either(self.sweep.before_fused(fused), quote!());
-        let mut opening = TokenStream::new();
-        if course == Course::Reverses && self.sweep.storage_of(statement.blocks()[0]) != Storage::None {
-            before.extend(quote!(let __depth = __ad::Mode::depth(__mode);));
-            opening = self.either(quote!(__ad::Mode::restate_depth(__mode, __depth);), quote!());
-        }
-        let code = self.repeat_with(statement, course, |head| head, opening);
+        let (before, code) = (self.either(self.sweep.before_fused(fused), quote!()), self.repeat(statement, course));
         quote!(#before #code)
+    }
+
+    /// The variable with the depth of the stack before a loop that leaves nothing there, if its calls push.
+    fn depth(&self, statement: &Statement, course: Course) -> Option<Ident> {
+        let Kind::Loop { count, body, .. } = &statement.kind else { return None };
+        let pushes = course != Course::Stores && self.sweep.storage_of(body) != Storage::None;
+        pushes.then(|| format_ident!("__depth{}", count.0))
+    }
+
+    /// What a kernel that fuses does at the end of an iteration, or at `exit`, in place of a push.
+    fn fused_ending(&self, statement: &'p Statement, course: Course, exit: Option<&Statement>) -> TokenStream {
+        let has_worked =
+            |fused: &Fused| exit.is_none_or(|exit| fused.working_exits.contains(&std::ptr::from_ref(exit)));
+        match (course, self.depth(statement, course)) {
+            (Course::Reverses, _) if self.sweep.fusion.of(statement).is_some_and(has_worked) => {
+                self.sweep.reverse_iteration(statement, exit.map(|exit| self.sweep.exit_number(exit)))
+            }
+            (Course::Waits, Some(depth)) => quote!(__ad::Mode::forget_above(__mode, #depth);),
+            _ => TokenStream::new(),
+        }
     }
 
     /// A loop that stores its values: in columns, if it is a long map or stencil and the kernel fuses.
@@ -242,11 +256,14 @@ impl<'s, 'p> Forward<'s, 'p> {
         let name = register(*counter);
         let (reset, step) = (self.set(*counter, count(0)), self.set(*counter, quote!(#name + 1)));
         let head = head.clone().map(adapt).map_or_else(|| quote!(loop), |head| quote!(for #head));
-        let reversal = (course == Course::Reverses).then(|| self.sweep.reverse_iteration(statement, None));
-        let end = self.leave(body, course, reversal.unwrap_or_default());
+        let end = self.leave(body, course, self.fused_ending(statement, course, None));
+        let depth = self.depth(statement, course);
+        let restated =
+            depth.as_ref().map(|depth| self.either(quote!(__ad::Mode::restate_depth(__mode, #depth);), quote!()));
+        let depth = depth.map(|depth| quote!(let #depth = __ad::Mode::depth(__mode);));
         let body = self.inside(Around::Loop(statement, course), body);
         // The block ends the body's variables, which may hide those that an inner loop needs to run again.
-        quote!(#reset #head { #opening #step { #body } #end };)
+        quote!(#reset #depth #head { #restated #opening #step { #body } #end };)
     }
 
     fn exit(&self, statement: &Statement, target: Label) -> TokenStream {
@@ -254,10 +271,7 @@ impl<'s, 'p> Forward<'s, 'p> {
         for around in self.around.iter().rev() {
             match *around {
                 Around::Loop(left, course) => {
-                    let fused = self.sweep.fusion.of(left).filter(|_| course == Course::Reverses);
-                    let has_worked = fused.is_some_and(|it| it.working_exits.contains(&std::ptr::from_ref(statement)));
-                    let reversal = has_worked.then(|| self.sweep.reverse_iteration(left, Some(number)));
-                    code.extend(self.leave(left.blocks()[0], course, reversal.unwrap_or_default()));
+                    code.extend(self.leave(left.blocks()[0], course, self.fused_ending(left, course, Some(statement))));
                 }
                 Around::Scope(name, exit) if name == target => {
                     let (set, name) = (self.set(exit, count(number)), label(target));

@@ -38,6 +38,7 @@ fn nested_callee(function: &ItemFn, id: u64, floats: Floats) -> Callee {
         ReturnType::Default => syn::parse_quote!(()),
     };
     Callee {
+        is_pure: false,
         id,
         floats: [floats.0, &super::block::float_parameters(function)].concat(),
         parameters: parameters.collect(),
@@ -377,12 +378,13 @@ impl<'a> Lowerer<'a, '_> {
         }
         let shape = self.shape_seen(&callee.result, floats, false);
         let generics = path.path.segments.last().map(|last| &last.arguments);
+        let kernels = if callee.is_pure { code!(span=> pure_kernels) } else { code!(span=> kernels) };
         self.differentiated(
             arguments,
             &passing,
             shape,
             span,
-            |codes| code!(span=> __ad::kernels::<#id, _>().forward #generics(#(#codes,)* __site)),
+            |codes| code!(span=> __ad::#kernels::<#id, _>().forward #generics(#(#codes,)* __site)),
         )
     }
 

@@ -86,8 +86,17 @@ pub fn assigns(operator: BinOp) -> bool {
     text.ends_with('=') && !["==", "!=", "<=", ">="].contains(&text.as_str())
 }
 
-pub fn calls_its_last_argument(call: &ExprMethodCall) -> bool {
-    call.method == "fold" || LAZY_WITH_A_FUNCTION.iter().any(|name| call.method == name)
+/// Whether each function that a pure method is given to call can be seen.
+pub fn sees_its_functions(call: &ExprMethodCall, floats: Floats) -> bool {
+    let is_seen =
+        |function: &Expr| matches!(stripped(function), Expr::Closure(_)) || of_function(function, floats).is_some();
+    let calls_its_last_argument = call.method == "fold" || LAZY_WITH_A_FUNCTION.iter().any(|name| call.method == name);
+    !calls_its_last_argument || call.args.last().is_some_and(is_seen)
+}
+
+/// Whether this is how lowering calls an annotated function that shows no side effect.
+pub fn is_pure_callee(call: &ExprMethodCall) -> bool {
+    matches!(&*call.receiver, Expr::Call(kernels) if names(&kernels.func) == ["__ad", "pure_kernels"])
 }
 
 /// What a pure method does, and how it takes its receiver.

@@ -5,10 +5,12 @@
 
 mod class;
 mod known;
+mod purity;
 mod usage;
 
 pub use class::Class;
 pub use known::{Adaptor, adaptor, stripped};
+pub use purity::is_pure;
 
 use crate::ir::{Block, Code, Form, Kind, Program, Statement};
 use crate::syntax::function::Function;
@@ -233,8 +235,11 @@ impl Reader<'_> {
         match &statement.kind {
             Kind::Run(code) => self.code(code),
             Kind::Call(call) => {
-                self.line().is_pure = false;
+                let head = self.now();
                 self.code(&call.forward);
+                let value = self.line().value();
+                let is_pure = matches!(value, Some(Expr::MethodCall(call)) if known::is_pure_callee(call));
+                self.reading.lines[head].is_pure = is_pure;
             }
             Kind::Keep { value, .. } => {
                 let Some(value) = self.parse(<Expr as syn::parse::Parse>::parse, value) else { return };

@@ -219,8 +219,12 @@ impl Reader<'_> {
                 return Some((&binary.left, left));
             }
             Expr::Range(range) => range.start.iter().chain(&range.end).for_each(|bound| self.expr(bound, Usage::Move)),
+            Expr::MethodCall(call) if known::is_pure_callee(call) => {
+                self.note(Some(Effect::Costly));
+                call.args.iter().for_each(|argument| self.expr(argument, Usage::Lend));
+            }
             Expr::MethodCall(call) => {
-                let method = known::of_method(call).filter(|_| self.are_known_functions(call));
+                let method = known::of_method(call).filter(|_| known::sees_its_functions(call, self.floats));
                 self.note(method.map(|(effect, _)| effect));
                 let passed = if method.is_some() { Usage::Move } else { Usage::Lend };
                 call.args.iter().for_each(|argument| self.expr(argument, passed));
@@ -238,14 +242,6 @@ impl Reader<'_> {
             _ => self.compound(expr, usage),
         }
         None
-    }
-
-    /// Whether each function that a pure method is given to call can be seen.
-    fn are_known_functions(&self, call: &syn::ExprMethodCall) -> bool {
-        let is_known = |function: &Expr| {
-            matches!(known::stripped(function), Expr::Closure(_)) || known::of_function(function, self.floats).is_some()
-        };
-        !known::calls_its_last_argument(call) || call.args.last().is_some_and(is_known)
     }
 
     fn compound(&mut self, expr: &Expr, usage: Usage) {
