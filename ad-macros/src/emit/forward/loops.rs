@@ -1,137 +1,26 @@
-//! The forward sweep: the user's computation, and the saving of what the backward sweep reads.
+//! The forward sweep of a loop, and of the exits that leave it.
 
-use super::fused::{Storage, fuses, replay_label};
-use super::long::{is_long, shallow_definitions};
-use super::sweep::{Sweep, adjoint, count, label, located, pairs, pointer, register};
-use crate::analyse::Need;
+use super::{Around, Forward};
 use crate::analyse::elementwise::FEWEST_ITERATIONS;
-use crate::analyse::steps::Role;
+use crate::emit::fused::{Storage, fuses, replay_label};
+use crate::emit::sweep::{count, label, register};
 use crate::fuse::{Fused, Memo, Way};
-use crate::ir::{Arm, Block, Branch, Form, Kind, Label, Place, Program, Register, Slot, Statement};
-use crate::transform::{Position, Tangents, is_scalar};
+use crate::ir::{Block, Kind, Label, Statement};
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use std::collections::HashMap;
-
-/// What stands around a statement, from the outside in.
-enum Around<'p> {
-    Scope(Label, Register),
-    Loop(&'p Statement, Course),
-}
+use quote::{format_ident, quote};
 
 /// What a loop does about its backward sweep when the kernel fuses. Otherwise every loop stores.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Course {
+pub enum Course {
     Stores,
     Reverses,
     /// The loop, or one around it, will run again.
     Waits,
 }
 
-pub struct Forward<'s, 'p> {
-    sweep: &'s Sweep<'p>,
-    program: &'p Program,
-    /// Absent when a loop runs again: the kernel then fuses, and carries nothing forward.
-    tangents: Option<&'s Tangents<'p>>,
-    around: Vec<Around<'p>>,
-}
-
-impl<'s, 'p> Forward<'s, 'p> {
-    pub fn new(sweep: &'s Sweep<'p>, tangents: Option<&'s Tangents<'p>>) -> Self {
-        Self { sweep, program: sweep.program, tangents, around: Vec::new() }
-    }
-
-    pub fn block(&mut self, block: &'p Block) -> TokenStream {
-        let Some(tangents) = self.tangents else {
-            return block.iter().map(|statement| self.statement(statement)).collect();
-        };
-        let (mut code, mut run) = (TokenStream::new(), Vec::new());
-        let mut shallow = if is_long(self.program) && self.sweep.fusion.memos.is_empty() {
-            shallow_definitions(block)
-        } else {
-            HashMap::new()
-        };
-        for statement in block {
-            let role = self.sweep.plan.steps.role(statement, self.program);
-            run.extend(matches!(role, Role::Member | Role::Last | Role::Announced).then_some(statement));
-            if !matches!(role, Role::Idle | Role::Member) {
-                code.extend(self.sweep.run(&std::mem::take(&mut run), self.program));
-            }
-            code.extend(self.stretch(Position::Before(statement)));
-            let own = shallow.remove(&std::ptr::from_ref(statement)).unwrap_or_else(|| self.statement(statement));
-            code.extend(match tangents.narrow_loop(statement) {
-                Some(narrow) => self.sweep.narrowed(narrow, &own),
-                None => own,
-            });
-            code.extend(self.stretch(Position::After(statement)));
-        }
-        code.extend(self.sweep.run(&run, self.program));
-        code.extend(self.stretch(Position::EndOf(block)));
-        code
-    }
-
-    fn stretch(&self, position: Position) -> Option<TokenStream> {
-        self.tangents?.stretch_at(position).map(|stretch| self.sweep.stretch(stretch))
-    }
-
-    fn inside(&mut self, around: Around<'p>, block: &'p Block) -> TokenStream {
-        self.around.push(around);
-        let code = self.block(block);
-        self.around.pop();
-        code
-    }
-
-    fn set(&self, target: Register, value: impl ToTokens) -> TokenStream {
-        let name = register(target);
-        match self.sweep.plan.need(target) {
-            // Where nothing reads it, the optimiser removes it, and a test would only take time to compile.
-            _ if self.sweep.plan.steps.registers.contains(&target) => quote!(#name = #value;),
-            Need::Never => TokenStream::new(),
-            Need::ForRounding => quote!(if __M::ROUNDING { #name = #value; }),
-            Need::Always => quote!(#name = #value;),
-        }
-    }
-
-    fn statement(&mut self, statement: &'p Statement) -> TokenStream {
-        let (span, plan) = (located(statement.span), self.sweep.plan);
-        match &statement.kind {
-            Kind::Run(code) => self.memorised(statement).unwrap_or_else(|| code.clone()),
-            Kind::Call(call) => {
-                let site = if self.tangents.is_some() { Sweep::site } else { Sweep::site_again };
-                let (site, forward) = (site(self.sweep, call, span), &call.forward);
-                quote!(#site #forward)
-            }
-            Kind::Keep { register, value } => self.set(*register, value),
-            Kind::Declare { slot, value, seen } if self.sweep.has_adjoint(*slot) && !self.sweep.lent.contains(slot) => {
-                match (adjoint(*slot), seen) {
-                    (name, true) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
-                    (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
-                }
-            }
-            Kind::Point { pointer, target } if plan.steps.follows(*pointer) => self.point(*pointer, target),
-            Kind::Follow { register, pointer: slot } => self.set(*register, pointer(*slot)),
-            Kind::Branch(branch) => self.branch(branch),
-            Kind::Scope { label: name, exit, body } => {
-                let (reset, body, name) = (
-                    self.set(*exit, quote!(__ad::usize::MAX)),
-                    self.inside(Around::Scope(*name, *exit), body),
-                    label(*name),
-                );
-                quote!(#reset #name: { #body };)
-            }
-            Kind::Loop { .. } => self.first_run(statement),
-            Kind::Exit(target) => self.exit(statement, *target),
-            _ => {
-                let carries = self.tangents.is_some() && plan.steps.has_step(statement);
-                let carry = (carries && !is_scalar(statement, self.program)).then(|| self.sweep.carry(statement));
-                let factor = self.factor(statement);
-                quote!(#carry #factor)
-            }
-        }
-    }
-
+impl<'p> Forward<'_, 'p> {
     /// The loops around, from the inside out.
-    fn loops(&self) -> impl Iterator<Item = (&'p Statement, Course)> {
+    pub(super) fn loops(&self) -> impl Iterator<Item = (&'p Statement, Course)> {
         self.around.iter().rev().filter_map(|around| match around {
             Around::Loop(statement, course) => Some((*statement, *course)),
             Around::Scope(..) => None,
@@ -152,12 +41,12 @@ impl<'s, 'p> Forward<'s, 'p> {
     }
 
     /// Pushes a frame of a loop that takes `course`. A kernel that fuses may run `fused` instead.
-    fn leave(&self, block: &Block, course: Course, fused: TokenStream) -> TokenStream {
+    pub(super) fn leave(&self, block: &Block, course: Course, fused: TokenStream) -> TokenStream {
         let push = self.sweep.push(&self.sweep.frame(block, true));
         if course == Course::Stores { push } else { self.either(fused, push) }
     }
 
-    fn first_run(&mut self, statement: &'p Statement) -> TokenStream {
+    pub(super) fn first_run(&mut self, statement: &'p Statement) -> TokenStream {
         let is_waiting = self.loops().any(|(_, course)| course == Course::Waits);
         let Some(fused) = self.sweep.fusion.of(statement).filter(|_| !is_waiting) else {
             let Some(checkpoints) = self.sweep.fusion.checkpoints(statement).filter(|_| !is_waiting) else {
@@ -266,7 +155,7 @@ impl<'s, 'p> Forward<'s, 'p> {
         quote!(#reset #depth #head { #restated #opening #step { #body } #end };)
     }
 
-    fn exit(&self, statement: &Statement, target: Label) -> TokenStream {
+    pub(super) fn exit(&self, statement: &Statement, target: Label) -> TokenStream {
         let (mut code, number) = (TokenStream::new(), self.sweep.exit_number(statement));
         for around in self.around.iter().rev() {
             match *around {
@@ -292,13 +181,13 @@ impl<'s, 'p> Forward<'s, 'p> {
     }
 
     /// A step of a product or an extreme is noted in its loop's first run, and gets its slope in the second.
-    fn factor(&self, statement: &Statement) -> Option<TokenStream> {
+    pub(super) fn factor(&self, statement: &Statement) -> Option<TokenStream> {
         let share = self.sweep.fusion.shares.get(&std::ptr::from_ref(statement))?;
         Some(self.either(self.sweep.factor(share, self.is_second_run()?), quote!()))
     }
 
     /// A costly operation, whose first results wait for its loop's second run.
-    fn memorised(&self, statement: &Statement) -> Option<TokenStream> {
+    pub(super) fn memorised(&self, statement: &Statement) -> Option<TokenStream> {
         let Memo { results, count, name, value } = self.sweep.fusion.memos.get(&std::ptr::from_ref(statement))?;
         let (results, count) = (register(*results), register(*count));
         if self.is_second_run()? {
@@ -308,48 +197,5 @@ impl<'s, 'p> Forward<'s, 'p> {
         }
         let note = self.either(quote!(__ad::Memo::set(&mut #results, #count, #name);), quote!());
         Some(quote!(let #name = #value; #note))
-    }
-
-    fn point(&self, slot: Slot, target: &Place) -> TokenStream {
-        let name = pointer(slot);
-        let Some(number) = self.sweep.plan.pointers.number(slot, target) else {
-            let copied = target.choice.map(register);
-            return quote!(#name = #copied;);
-        };
-        let values: Vec<TokenStream> =
-            self.sweep.pointer_registers(slot).into_iter().map(|r| register(r).into_token_stream()).collect();
-        let values = pairs(&values);
-        quote!(#name = (#number, #values);)
-    }
-
-    fn arm(&mut self, branch: &Branch, number: usize, arm: &'p Arm) -> TokenStream {
-        let course = self.loops().next().map(|(_, course)| course).filter(|_| self.sweep.is_frame(arm, true));
-        let push = course.map(|course| self.leave(&arm.body, course, quote!()));
-        let (taken, body) = (self.set(branch.taken, count(number + 1)), self.block(&arm.body));
-        quote!({ #taken #body #push })
-    }
-
-    fn branch(&mut self, branch: &'p Branch) -> TokenStream {
-        let guards = branch.arms.iter().flat_map(|arm| &arm.guard).map(|guard| guard.ran);
-        let reset: TokenStream = guards.chain([branch.taken]).map(|flag| self.set(flag, count(0))).collect();
-        let arms: Vec<TokenStream> =
-            branch.arms.iter().enumerate().map(|(number, arm)| self.arm(branch, number, arm)).collect();
-        match &branch.form {
-            Form::If(condition) => quote!(#reset if #condition #(#arms)else*;),
-            Form::LetElse(binding) => quote!(#reset #binding else #(#arms)*;),
-            Form::Match(value) => {
-                let heads = branch.arms.iter().map(|arm| {
-                    let guard = arm.guard.as_ref().map(|guard| {
-                        let (ran, block, condition) =
-                            (self.set(guard.ran, count(1)), self.block(&guard.block), &guard.condition);
-                        quote!(if { #ran #block #condition })
-                    });
-                    let pattern = &arm.pattern;
-                    quote!(#pattern #guard)
-                });
-                let heads: Vec<TokenStream> = heads.collect();
-                quote!(#reset match #value { #(#heads => #arms)* };)
-            }
-        }
     }
 }
