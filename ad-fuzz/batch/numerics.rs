@@ -1,6 +1,7 @@
 //! The modes that go through `Function`. This is a module of each batch, and not of the tester, which must
 //! not link to the code under test.
 
+pub use crate::analysis::analysis;
 use ad_fuzz::harness::{Answer, weights};
 use ad_numerics::{Function, SparseJacobian};
 use ad_runtime::__private::{Real, real_of, to_f64};

@@ -44,6 +44,7 @@ pub fn main_module(programs: &[usize], dialect: Dialect) -> String {
     let mut modules = String::new();
     if dialect == Dialect::Annotated {
         modules += &format!("mod numerics {{\n{}}}\n", include_str!("../batch/numerics.rs"));
+        modules += &format!("mod analysis {{\n{}}}\n", include_str!("../batch/analysis.rs"));
     }
     let mut arms = String::new();
     for number in programs {
@@ -113,6 +114,7 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
             call(program, "f_jac", ""),
             if is_scalar { floats(Shape::Scalar, "result") } else { result_floats(program) },
         )),
+        Mode::Analysis => through_function("analysis"),
         Mode::Jvp => through_function("jvp"),
         Mode::Vjp => through_function("vjp"),
         Mode::SparseJacobian => through_function("sparse_jacobian"),

@@ -1,6 +1,6 @@
 //! Compares what a companion did with what the plain function and the oracle did.
 
-use super::{Answer, Call, Log, Mode, Observation, Point, observe, weights};
+use super::{Answer, Call, Log, Mode, Observation, Point, UNCHECKED, observe, weights};
 use crate::oracle::{Expected, Handle, Sensitivity, Tape};
 
 /// The kind stays the same while a program is shrunk, and the details need not.
@@ -64,9 +64,24 @@ impl Reference {
                 let product = hessian.chunks(hessian.len().isqrt().max(1)).map(weighted_sum);
                 product.chain(hessian.iter().copied()).collect()
             }
+            Mode::Analysis => {
+                let mut expected: Vec<_> = (0..self.results.len()).flat_map(|at| self.analysis(at)).collect();
+                let unchecked = expected.iter_mut().zip(&answer.numbers).filter(|(_, found)| **found == UNCHECKED);
+                unchecked.for_each(|(entry, _)| entry.tolerance = f64::INFINITY);
+                expected
+            }
             Mode::Estimate => results.flat_map(|r| [r.absolute, r.probabilistic]).collect(),
         };
         compare(&subject, &expected, &answer.numbers)
+    }
+
+    fn analysis(&self, at: usize) -> Vec<Expected> {
+        let (Sensitivity { gradient, absolute, probabilistic }, result) = (&self.sensitivities[at], self.results[at]);
+        let (n, hessian) = (gradient.len(), self.tape.hessian(result));
+        let product: Vec<_> = hessian.chunks(n.max(1)).map(weighted_sum).collect();
+        let mixed = hessian.get(n.saturating_sub(1)).copied().unwrap_or_default();
+        let series = [*absolute, *probabilistic, weighted_sum(gradient), weighted_sum(&product), mixed];
+        series.into_iter().chain(self.tape.rerounded(result)).collect()
     }
 
     fn hessian(&self) -> Vec<Expected> {

@@ -24,6 +24,8 @@ pub enum Mode {
     Estimate,
     /// `f_jac`
     Jacobian,
+    /// `ErrorModel`, `taylor`, `partial`, `symbolic` and `domain`
+    Analysis,
     /// `jvp`, along [`weights`]
     Jvp,
     /// `vjp`, with [`weights`]
@@ -46,7 +48,8 @@ impl Mode {
         &[Self::Jvp, Self::Vjp, Self::SparseJacobian, Self::Hessian, Self::HessianProducts, Self::Batch];
 
     pub(crate) fn for_seed(seed: u64) -> impl Iterator<Item = Self> {
-        Self::COMPANIONS.iter().copied().chain([Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize]])
+        let in_turn = Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize];
+        Self::COMPANIONS.iter().copied().chain([in_turn]).chain(seed.is_multiple_of(7).then_some(Self::Analysis))
     }
 
     /// A `Function` runs on clones of its arguments, so it leaves no entries in the log.
@@ -54,6 +57,9 @@ impl Mode {
         Self::COMPANIONS.contains(&self)
     }
 }
+
+/// In the place of a number that a mode does not promise at this point.
+pub const UNCHECKED: f64 = f64::MIN;
 
 /// A direction, or weights of results. They are exact in `f32`, and one is zero.
 pub fn weights(len: usize) -> Vec<f64> {

@@ -4,6 +4,7 @@
 //! in `f64`, from textbook formulas.
 
 mod curvature;
+mod drift;
 mod functions;
 mod real;
 mod tape;
