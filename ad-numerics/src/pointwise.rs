@@ -146,13 +146,14 @@ impl<'a> Run<'a> {
         let narrow = wide.map(|operand| operand as f32);
         Some(match (node.op, node.format) {
             (Op::Input | Op::Constant | Op::Integer(_), _) => node.value,
+            // A library may have rounded in its own way, as for a large matrix product.
+            _ if self.has_recorded_operands(id) => node.value,
             (Op::Elementary(operation), Format::F64) => apply(operation, wide),
             (Op::Elementary(operation), Format::F32) => apply_single(operation, narrow).into(),
             (Op::Powi(exponent), Format::F64) => wide[0].powi(exponent),
             (Op::Powi(exponent), Format::F32) => narrow[0].powi(exponent).into(),
             (Op::Cast | Op::Frozen, Format::F64) => wide[0],
             (Op::Cast | Op::Frozen, Format::F32) => narrow[0].into(),
-            (Op::OwnRule(_), _) if self.has_recorded_operands(id) => node.value,
             (Op::OwnRule(_), _) => return None,
         })
     }

@@ -41,6 +41,7 @@ fn each_operation_asks_for_its_domain() {
         x.powf(-0.5) + y.powf(-2.0) => ["x > 0", "y != 0"];
         x.asin() + x.acos() => ["1 + x >= 0", "1 - x >= 0"];
         x.acosh() => ["x - 1 >= 0"];
+        x.exp().acosh().recip() => ["exp(x) - 1 >= 0", "acosh(exp(x)) != 0"];
         x.atanh() => ["1 + x > 0", "1 - x > 0"];
         x / x => ["x != 0"];
     }

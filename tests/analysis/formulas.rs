@@ -1,7 +1,8 @@
 //! `symbolic`: what is printed, what is evaluated, and how large it may be.
 
-use crate::series::{cube_at, own_sin_at};
+use crate::series::{cube, cube_at, own_sin_at};
 use crate::{assert_close, factorial};
+use ad_numerics::nalgebra::DMatrix;
 use ad_numerics::{Expr, symbolic, taylor};
 use ad_runtime::{Differentiable, constant, differentiate};
 use std::f64::consts::PI;
@@ -128,6 +129,17 @@ fn the_conditions_of_the_path_are_kept() {
     assert_eq!(error.to_string(), "the formula is the function's only where x - y > 0");
     assert_eq!(error.condition.source().unwrap().text, "x > y");
     assert_eq!(formula.checked_eval(&[5.0, 2.0]).unwrap_err().condition.to_string(), "2 - y > 0");
+}
+
+#[test]
+fn a_path_holds_at_its_own_point_however_a_library_rounded() {
+    #[differentiate(wrt(m))]
+    fn f(m: &DMatrix<f64>) -> f64 {
+        let square = m * m;
+        (0..12).map(|at| cube(square[(at, 0)])).sum()
+    }
+    let m = DMatrix::from_fn(12, 12, |row, column| ((row * 12 + column) as f64).sin());
+    assert_eq!(symbolic(&f_at(&m))[0].checked_eval(m.as_slice()).unwrap(), f(&m));
 }
 
 #[differentiate]

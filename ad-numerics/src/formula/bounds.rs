@@ -116,7 +116,7 @@ fn call(operation: Elementary, a: Bound, b: Bound) -> Bound {
         Ln => rising(x.ln()),
         Log2 => rising(x.log2()),
         Log10 => rising(x.log10()),
-        Acosh => rising(x.acosh()),
+        Acosh => Bound::closed(x.acosh()),
         ExpM1 => through_zero(x.exp_m1()),
         Ln1p => through_zero(x.ln_1p()),
         Cbrt => through_zero(x.cbrt()),

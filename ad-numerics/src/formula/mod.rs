@@ -151,7 +151,10 @@ impl Expr {
         series::require_input(input, formulas.trace.inputs());
         match formulas.differentiate(self.id, input) {
             Ok(id) => Self { id, by: [&self.by[..], &[input]].concat(), ..self.clone() },
-            Err(function) => series::cannot_differentiate_rule(function),
+            Err(function) => panic!(
+                "`{function}` has no derivative of this order in a formula: its rule needs `#[differentiate]`, and is followed \
+                 to a limited depth by `symbolic` and not at all by `domain`"
+            ),
         }
     }
 

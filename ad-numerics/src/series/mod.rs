@@ -98,7 +98,7 @@ pub(crate) fn require_input(input: usize, inputs: usize) {
 }
 
 #[track_caller]
-pub(crate) fn cannot_differentiate_rule(function: &str) -> ! {
+fn cannot_differentiate_rule(function: &str) -> ! {
     panic!("`{function}` has no derivative of this order; put `#[differentiate]` on the function that is its rule")
 }
 
