@@ -31,15 +31,15 @@ fn bratu(u: &[f64]) -> Vec<f64> {
 fn main() {
     let mut criterion = harness();
 
-    let (f, orders) = (pendulum_at(1.0, 1000), [2, 5, 10, 20, 40, 80].map(|order| (order, format!("order {order}"))));
-    let mut comparison = Comparison::new(&mut criterion, "taylor, 1000 steps");
-    comparison.slow().time("plain", || pendulum(black_box(1.0), 1000));
+    let (f, orders) = (pendulum_at(1.0, 100), [2, 5, 10, 20, 40, 80].map(|order| (order, format!("order {order}"))));
+    let mut comparison = Comparison::new(&mut criterion, "taylor, 100 steps");
+    comparison.slow().time("plain", || pendulum(black_box(1.0), 100));
     for (order, way) in &orders {
         comparison.time(way, || taylor(&f, &[1.0], *order));
     }
     let series = [comparison.finish()];
 
-    let formulas = [1000, 100_000].map(|steps| {
+    let formulas = [100, 10_000].map(|steps| {
         let f = pendulum_at(1.0, steps);
         let formula = symbolic(&f).remove(0);
         let slope = formula.diff(0);
@@ -54,7 +54,7 @@ fn main() {
         comparison.finish()
     });
 
-    let errors = [1000, 100_000].map(|size| {
+    let errors = [100, 10_000].map(|size| {
         let u: Vec<f64> = (0..size).map(|at| f64::from(at).sin()).collect();
         let f = bratu_at(&u);
         let mut comparison = Comparison::new(&mut criterion, &format!("{size} equations"));
@@ -63,7 +63,7 @@ fn main() {
             .time("sparse_jacobian", || sparse_jacobian(&f))
             .time("estimates", || ErrorModel::new().estimates(&f))
             .time("error_report", || error_report(&f));
-        if size == 1000 {
+        if size == 100 {
             comparison.time("error_covariance", || error_covariance(&f));
         }
         comparison.finish()

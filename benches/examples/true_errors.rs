@@ -26,7 +26,7 @@ fn panel(
         .margin(12)
         .x_label_area_size(40)
         .y_label_area_size(60)
-        .build_cartesian_2d((3.0..1e3).log_scale(), (LEAST_SHOWN..1e2).log_scale())?;
+        .build_cartesian_2d((3.0..950.0).log_scale(), (LEAST_SHOWN..1e2).log_scale())?;
     chart
         .configure_mesh()
         .disable_mesh()
