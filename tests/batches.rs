@@ -135,6 +135,9 @@ fn single_precision_slices_and_passive_data() {
     let (data, points) = ([0.1, -0.7, 0.3, 0.9], Vec::from_iter(scattered(3 * POINTS).into_iter().map(|x| x as f32)));
     let f = squares_at(&[0.0; 3], &data);
     assert_eq!(check(&f, &points, |p| (squares(p, &data), squares_grad(p, &data).1)), 1.0);
+    // More constants than have registers of their own.
+    let table = Vec::from_iter((0..50).map(|at| at as f32 / 400.0));
+    assert_eq!(check(&squares_at(&[0.0; 3], &table), &points, |p| squares_grad(p, &table)), 1.0);
     for len in [0, 1, 100] {
         check(&f, &points[..3 * len], |p| squares_grad(p, &data));
     }

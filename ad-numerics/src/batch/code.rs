@@ -2,7 +2,7 @@
 
 use crate::trace::{Elementary, Relation};
 
-/// A step's result is named by the step's position, and later by a register.
+/// A step's result is named by the step's position.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operand {
     Variable(usize),
@@ -17,6 +17,7 @@ pub const UNUSED: Operand = Operand::Constant(0.0);
 pub enum Operation {
     Input,
     Copy,
+    Fill(f64),
     Apply(Elementary),
     /// The slope by one operand. The result of a function of one or two operands is `c`.
     Slope(Elementary, usize),

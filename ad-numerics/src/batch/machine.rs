@@ -1,7 +1,7 @@
 //! Runs a program on a block of points. `pulp` picks the widest vector instructions that the processor has.
 
-use super::code::{Operand, Operation, Step, Test};
-use super::program::Program;
+use super::code::{Operation, Test};
+use super::program::{Instruction, Program};
 use crate::pointwise;
 use crate::trace::{Elementary, Relation};
 use ad_runtime::__private::Scalar;
@@ -19,8 +19,9 @@ pub const LANES: usize = GROUP * GROUPS;
 pub struct Register<T>([[T; GROUP]; GROUPS]);
 
 impl<T: Scalar> Register<T> {
-    pub fn zeros() -> Self {
-        Self([[T::of(0.0); GROUP]; GROUPS])
+    #[inline(always)]
+    pub fn filled(value: f64) -> Self {
+        Self([[T::of(value); GROUP]; GROUPS])
     }
 
     #[inline(always)]
@@ -29,6 +30,7 @@ impl<T: Scalar> Register<T> {
     }
 }
 
+#[inline(never)]
 pub fn run<T: Scalar>(arch: Arch, program: &Program, registers: &mut [Register<T>]) {
     arch.dispatch(Run(program, registers));
 }
@@ -41,15 +43,18 @@ impl<T: Scalar> WithSimd for Run<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        for (target, step) in &self.0.steps {
-            take(self.1, *target, step);
+        for instruction in &self.0.instructions {
+            take(self.1, instruction);
         }
     }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn take<T: Scalar>(registers: &mut [Register<T>], target: usize, &Step { operation, operands }: &Step) {
-    use Elementary::{Abs, Add, Div, Max, Min, Mul, Neg, Recip, Sqrt, Sub};
+fn take<T: Scalar>(registers: &mut [Register<T>], &Instruction { operation, operands, target }: &Instruction) {
+    // One test here spares each loop its own.
+    let len = registers.len();
+    assert!(operands[0] < len && operands[1] < len && operands[2] < len && target < len);
+    use Elementary::{Abs, Add, Cos, Div, Exp, Ln, Max, Min, Mul, Neg, Recip, Sin, Sqrt, Sub};
     use Operation::{Apply, Require, Slope};
     macro_rules! each {
         (|$a:pat_param, $b:pat_param, $c:pat_param| $result:expr) => {
@@ -65,6 +70,7 @@ fn take<T: Scalar>(registers: &mut [Register<T>], target: usize, &Step { operati
     let (nan, to_bits) = (T::of(f64::NAN), |x: T| x.to_f64().to_bits());
     match operation {
         Operation::Input | Operation::Copy => each!(|a, _, _| a),
+        Operation::Fill(value) => registers[target] = Register::filled(value),
         Apply(Add) => each!(|a, b, _| a + b),
         Apply(Sub) => each!(|a, b, _| a - b),
         Apply(Mul) => each!(|a, b, _| a * b),
@@ -86,6 +92,7 @@ fn take<T: Scalar>(registers: &mut [Register<T>], target: usize, &Step { operati
         Slope(Div, _) => each!(|a, b, y| rules::Div::partial(1, [a, b], y)),
         Slope(Abs, _) => each!(|a, _, y| rules::Abs::partial(0, [a], y)),
         Slope(Sqrt, _) => each!(|a, _, y| rules::Sqrt::partial(0, [a], y)),
+        Slope(Ln, _) => each!(|a, _, y| rules::Ln::partial(0, [a], y)),
         Slope(Recip, _) => each!(|a, _, y| rules::Recip::partial(0, [a], y)),
         Slope(Max, 0) => each!(|a, b, y| rules::Max::partial(0, [a, b], y)),
         Slope(Max, _) => each!(|a, b, y| rules::Max::partial(1, [a, b], y)),
@@ -96,6 +103,11 @@ fn take<T: Scalar>(registers: &mut [Register<T>], target: usize, &Step { operati
         Require(Test::Compare(Relation::Equal), is) => each!(|a, b, c| if (a == b) == is { c } else { nan }),
         Require(Test::SameBits, is) => each!(|a, b, c| if (to_bits(a) == to_bits(b)) == is { c } else { nan }),
         Require(Test::EitherIsNan, is) => each!(|a, b, c| if (a.is_nan() | b.is_nan()) == is { c } else { nan }),
+        Apply(Sin) => one_by_one(registers, target, operands, |[a, ..]| a.sin()),
+        Apply(Cos) | Slope(Sin, _) => one_by_one(registers, target, operands, |[a, ..]| a.cos()),
+        Slope(Cos, _) => one_by_one(registers, target, operands, |[a, _, y]| rules::Cos::partial(0, [a], y)),
+        Apply(Exp) => one_by_one(registers, target, operands, |[a, ..]| a.exp()),
+        Apply(Ln) => one_by_one(registers, target, operands, |[a, ..]| a.ln()),
         Apply(operation) => one_by_one(registers, target, operands, |operands| by_library(operation, operands)),
         Slope(operation, by) => {
             one_by_one(registers, target, operands, |operands| pointwise::slope(operation, by, operands, operands[2]));
@@ -114,51 +126,21 @@ fn by_library<T: Scalar>(operation: Elementary, operands: [T; 3]) -> T {
 }
 
 #[inline(never)]
-fn one_by_one<T: Scalar>(
-    registers: &mut [Register<T>],
-    target: usize,
-    operands: [Operand; 3],
-    f: impl Fn([T; 3]) -> T,
-) {
-    let [mut a, mut b, mut c] = operands.map(|operand| match operand {
-        Operand::Variable(register) => registers[register],
-        Operand::Constant(value) => Register([[T::of(value); GROUP]; GROUPS]),
-    });
+fn one_by_one<T: Scalar>(registers: &mut [Register<T>], target: usize, operands: [usize; 3], f: impl Fn([T; 3]) -> T) {
+    let [mut a, mut b, mut c] = operands.map(|operand| registers[operand]);
     for (lane, result) in registers[target].lanes().iter_mut().enumerate() {
         *result = f([a.lanes()[lane], b.lanes()[lane], c.lanes()[lane]]);
     }
 }
 
-/// `target = f(a, b, c)` in each lane, by a loop of its own for each choice of constant operands.
+/// `target = f(a, b, c)` in each lane.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn each<T: Scalar>(registers: &mut [Register<T>], target: usize, [a, b, c]: [Operand; 3], f: impl Fn(T, T, T) -> T) {
-    macro_rules! with_groups {
-        ($operand:ident, $body:expr) => {
-            match $operand {
-                Operand::Variable(register) => {
-                    let $operand = |registers: &[Register<T>], group: usize| registers[register].0[group];
-                    $body
-                }
-                Operand::Constant(value) => {
-                    let $operand = |_: &[Register<T>], _: usize| [T::of(value); GROUP];
-                    $body
-                }
-            }
-        };
+fn each<T: Scalar>(registers: &mut [Register<T>], target: usize, [a, b, c]: [usize; 3], f: impl Fn(T, T, T) -> T) {
+    for group in 0..GROUPS {
+        let (mut a, b, c) = (registers[a].0[group], registers[b].0[group], registers[c].0[group]);
+        for lane in 0..GROUP {
+            a[lane] = f(a[lane], b[lane], c[lane]);
+        }
+        registers[target].0[group] = a;
     }
-    with_groups!(
-        a,
-        with_groups!(
-            b,
-            with_groups!(c, {
-                for group in 0..GROUPS {
-                    let (mut a, b, c) = (a(registers, group), b(registers, group), c(registers, group));
-                    for lane in 0..GROUP {
-                        a[lane] = f(a[lane], b[lane], c[lane]);
-                    }
-                    registers[target].0[group] = a;
-                }
-            })
-        )
-    );
 }

@@ -5,11 +5,22 @@ use super::code::{Code, Operand, Operation, Step, UNUSED};
 use crate::trace::Elementary::{Add, Mul, Sub};
 use Operation::Apply;
 
+/// Further constants, such as those of a table of data, are written out at each use.
+const MOST_CONSTANT_REGISTERS: usize = 32;
+
 /// The inputs are in the first registers, and the results are left in those that follow.
 pub struct Program {
-    /// Each with the register that it writes.
-    pub steps: Vec<(usize, Step)>,
+    pub instructions: Vec<Instruction>,
+    /// The registers that must hold a constant from the start. Nothing writes to them.
+    pub constants: Vec<(usize, f64)>,
     pub registers: usize,
+}
+
+/// A step on registers.
+pub struct Instruction {
+    pub operation: Operation,
+    pub operands: [usize; 3],
+    pub target: usize,
 }
 
 impl Program {
@@ -17,6 +28,33 @@ impl Program {
         let mut uses = uses(&code);
         join_pairs(&mut code.steps, &mut uses);
         allocate(&code, uses)
+    }
+
+    fn new_register(&mut self) -> usize {
+        self.registers += 1;
+        self.registers - 1
+    }
+
+    /// The register in which the next instruction finds `operand`. That may be `scratch`.
+    fn read(&mut self, operand: Operand, places: &[Option<usize>], scratch: usize) -> usize {
+        let value = match operand {
+            Operand::Variable(variable) => return places[variable].expect("a step comes before its uses"),
+            Operand::Constant(value) => value,
+        };
+        if let Some((register, _)) = self.constants.iter().find(|(_, held)| held.to_bits() == value.to_bits()) {
+            return *register;
+        }
+        if self.constants.len() == MOST_CONSTANT_REGISTERS {
+            self.instructions.push(Instruction {
+                operation: Operation::Fill(value),
+                operands: [0; 3],
+                target: scratch,
+            });
+            return scratch;
+        }
+        let register = self.new_register();
+        self.constants.push((register, value));
+        register
     }
 }
 
@@ -63,38 +101,32 @@ fn join_pairs(steps: &mut [Step], uses: &mut [usize]) {
 }
 
 fn allocate(code: &Code, mut uses: Vec<usize>) -> Program {
-    let (inputs, first_spare) = (code.inputs, code.inputs + code.results.len());
-    let mut registers: Vec<Option<usize>> = (0..code.steps.len()).map(|at| (at < inputs).then_some(at)).collect();
+    let (inputs, scratch) = (code.inputs, code.inputs + code.results.len());
+    let mut places: Vec<Option<usize>> = (0..code.steps.len()).map(|at| (at < inputs).then_some(at)).collect();
     for (register, result) in (inputs..).zip(&code.results) {
-        result.variable().into_iter().for_each(|result| _ = registers[result].get_or_insert(register));
+        result.variable().into_iter().for_each(|result| _ = places[result].get_or_insert(register));
     }
-    let in_register = |operand: Operand, registers: &[Option<usize>]| match operand {
-        Operand::Variable(variable) => Operand::Variable(registers[variable].expect("a step comes before its uses")),
-        constant => constant,
-    };
 
-    let (mut program, mut free) = (Program { steps: Vec::new(), registers: first_spare }, Vec::new());
+    let mut program = Program { instructions: Vec::new(), constants: Vec::new(), registers: scratch + 3 };
+    // So that an operand that is not read never takes an instruction.
+    program.read(UNUSED, &places, scratch);
+    let mut free = Vec::new();
     for (at, step) in code.steps.iter().enumerate().skip(inputs) {
         if uses[at] == 0 {
             continue;
         }
-        let operands = step.operands.map(|operand| in_register(operand, &registers));
+        let operands = std::array::from_fn(|side| program.read(step.operands[side], &places, scratch + side));
         for operand in variables(&step.operands) {
             uses[operand] -= 1;
-            free.extend(registers[operand].filter(|_| uses[operand] == 0));
+            free.extend(places[operand].filter(|_| uses[operand] == 0));
         }
-        let target = *registers[at].get_or_insert_with(|| {
-            free.pop().unwrap_or_else(|| {
-                program.registers += 1;
-                program.registers - 1
-            })
-        });
-        program.steps.push((target, Step { operands, ..*step }));
+        let target = *places[at].get_or_insert_with(|| free.pop().unwrap_or_else(|| program.new_register()));
+        program.instructions.push(Instruction { operation: step.operation, operands, target });
     }
-    for (register, &result) in (inputs..).zip(&code.results) {
-        let source = in_register(result, &registers);
-        if source != Operand::Variable(register) {
-            program.steps.push((register, Step { operation: Operation::Copy, operands: [source, UNUSED, UNUSED] }));
+    for (target, &result) in (inputs..).zip(&code.results) {
+        let source = program.read(result, &places, target);
+        if source != target {
+            program.instructions.push(Instruction { operation: Operation::Copy, operands: [source; 3], target });
         }
     }
     program

@@ -82,7 +82,8 @@ impl<F: Function> Batch<'_, F> {
     /// Returns how many points took the program's path.
     fn take_turn(&mut self, program: &Program, waiting: &mut Waiting) -> usize {
         let (inputs, arch) = (F::INPUTS.unwrap_or_else(|| self.f.inputs()), pulp::Arch::new());
-        let mut registers = vec![Register::<Number<F>>::zeros(); program.registers];
+        let mut registers = vec![Register::<Number<F>>::filled(0.0); program.registers];
+        program.constants.iter().for_each(|&(register, value)| registers[register] = Register::filled(value));
         let (mut untried, mut done, mut block) = (waiting.len(), 0, [0; LANES]);
         while untried > 0 {
             let block = &mut block[..untried.min(LANES)];
