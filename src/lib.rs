@@ -40,6 +40,10 @@ mod series {}
 #[doc = include_str!("../docs/formulas.md")]
 mod formulas {}
 
+#[cfg(all(doctest, feature = "numerics"))]
+#[doc = include_str!("../docs/proofs.md")]
+mod proofs {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/architecture.md")]
 mod architecture {}

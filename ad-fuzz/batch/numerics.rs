@@ -3,7 +3,7 @@
 
 pub use crate::analysis::analysis;
 use ad_fuzz::harness::{Answer, weights};
-use ad_numerics::{Function, SparseJacobian};
+use ad_numerics::{ErrorBound, Function, Interval, RangeSearch, SparseJacobian};
 use ad_runtime::__private::{Real, real_of, to_f64};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -21,6 +21,37 @@ pub fn jvp(f: impl Function) -> Answer {
 
 pub fn vjp(f: impl Function) -> Answer {
     Answer { values: wide(f.value()), filled: None, numbers: wide(ad_numerics::vjp(&f, &seed(f.outputs()))) }
+}
+
+/// A float result is within the error bound of the real one, which is in the range. At one point, that tests the
+/// bound. Over a narrow box it tests the slopes, and over a wide one the paths.
+pub fn range(mut f: impl Function) -> Answer {
+    const BOXES: usize = 5;
+    let (values, centre, mut numbers) = (wide(f.value()), wide(f.point()), Vec::new());
+    for radius in [0.0, 1e-3, 0.4] {
+        // Ends that are `f32`s keep a sample in the box, whichever type it is rounded to.
+        let end = |x: f64| f64::from(x as f32);
+        let side = |&x: &f64| if radius > 0.0 { Interval::new(end(x - radius), end(x + radius)) } else { x.into() };
+        let region: Vec<Interval> = centre.iter().map(side).collect();
+        let Ok(ranges) = RangeSearch::new().max_boxes(BOXES).solve(&f, &region) else { continue };
+        let Ok(bounds) = ErrorBound::new().max_boxes(BOXES).solve(&f, &region) else { continue };
+        for sample in 0..if radius > 0.0 { 16_u32 } else { 1 } {
+            // Half of them are corners, where a monotonic function has its extremes.
+            let coordinate = |(input, side): (u32, &Interval)| {
+                let share = (f64::from((sample + 1) * (input * input + 3)) * 0.618_033_988_749_895).fract();
+                let share = if sample % 2 == 0 { share.round() } else { share };
+                real_of((side.lo() + share * side.width()).min(side.hi()))
+            };
+            let point: Vec<_> = (0..).zip(&region).map(coordinate).collect();
+            f.move_to(&point);
+            // An assertion is no part of the function.
+            let taken = catch_unwind(AssertUnwindSafe(|| wide(f.value()))).unwrap_or_default();
+            for ((range, bound), value) in ranges.iter().zip(&bounds).zip(taken) {
+                numbers.extend([range.lo() - bound, value, range.hi() + bound]);
+            }
+        }
+    }
+    Answer { values, filled: None, numbers }
 }
 
 /// Prepared at another point, where the program may well take another path, or panic.

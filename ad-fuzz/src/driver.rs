@@ -115,6 +115,7 @@ fn companion_call(program: &Program, mode: Mode) -> Option<String> {
             if is_scalar { floats(Shape::Scalar, "result") } else { result_floats(program) },
         )),
         Mode::Analysis => through_function("analysis"),
+        Mode::Range => through_function("range"),
         Mode::Jvp => through_function("jvp"),
         Mode::Vjp => through_function("vjp"),
         Mode::SparseJacobian => through_function("sparse_jacobian"),

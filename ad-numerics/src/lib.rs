@@ -39,7 +39,6 @@ mod rounding;
 pub use rounding::*;
 
 // Intervals and proofs.
-#[allow(dead_code)]
 mod interval;
 pub use interval::{Interval, IntervalError};
 mod proof;

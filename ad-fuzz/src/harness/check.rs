@@ -70,6 +70,7 @@ impl Reference {
                 unchecked.for_each(|(entry, _)| entry.tolerance = f64::INFINITY);
                 expected
             }
+            Mode::Range => return check_enclosures(&answer.numbers),
             Mode::Estimate => results.flat_map(|r| [r.absolute, r.probabilistic]).collect(),
         };
         compare(&subject, &expected, &answer.numbers)
@@ -155,6 +156,18 @@ fn weighted_sum(entries: &[Expected]) -> Expected {
     })
 }
 
+/// A proof has no tolerance.
+fn check_enclosures(triples: &[f64]) -> Result<usize, Complaint> {
+    let (triples, _) = triples.as_chunks();
+    match triples.iter().find(|[lo, value, hi]| !(lo..=hi).contains(&value)) {
+        Some([lo, value, hi]) => Err(Complaint {
+            kind: "Range has a false proof".into(),
+            details: format!("{value:e} is not between {lo:e} and {hi:e}"),
+        }),
+        None => Ok(triples.iter().filter(|[lo, value, hi]| hi - lo < value.abs()).count()),
+    }
+}
+
 /// `None` for a NaN, whose bits are not specified.
 fn bits(values: &[f64]) -> Vec<Option<u64>> {
     values.iter().map(|value| (!value.is_nan()).then(|| value.to_bits())).collect()
@@ -213,6 +226,13 @@ mod tests {
     fn right_answers_pass() {
         assert_eq!(verdict(Mode::Gradient, |point, _| gradient(point, 1.0, 1.0)), Ok(1));
         assert_eq!(verdict(Mode::Estimate, |point, _| estimate(point, 1.0)), Ok(2));
+    }
+
+    #[test]
+    fn a_value_outside_its_enclosure_is_caught() {
+        assert_eq!(check_enclosures(&[1.0, 1.0, 1.5]).ok(), Some(1));
+        assert!(check_enclosures(&[1.0, 1.0_f64.next_down(), 1.5]).is_err());
+        assert!(check_enclosures(&[1.0, f64::NAN, 1.5]).is_err());
     }
 
     #[test]

@@ -38,6 +38,8 @@ pub enum Mode {
     HessianProducts,
     /// `batch_grad`, after the paths of two other points have been tried
     Batch,
+    /// `range` and `error_bound`, over boxes around the point
+    Range,
 }
 
 impl Mode {
@@ -49,7 +51,9 @@ impl Mode {
 
     pub(crate) fn for_seed(seed: u64) -> impl Iterator<Item = Self> {
         let in_turn = Self::IN_TURN[(seed % Self::IN_TURN.len() as u64) as usize];
-        Self::COMPANIONS.iter().copied().chain([in_turn]).chain(seed.is_multiple_of(7).then_some(Self::Analysis))
+        let now_and_then = [(7, Self::Analysis), (11, Self::Range)].into_iter();
+        let now = now_and_then.filter_map(move |(period, mode)| seed.is_multiple_of(period).then_some(mode));
+        Self::COMPANIONS.iter().copied().chain([in_turn]).chain(now)
     }
 
     /// A `Function` runs on clones of its arguments, so it leaves no entries in the log.
@@ -80,6 +84,7 @@ pub struct Answer {
     /// What was left in the `&mut` parameter, if that holds the results.
     pub filled: Option<Vec<f64>>,
     /// What the mode adds: a gradient, a Jacobian by rows, a product with it, or two estimates for each result.
+    /// For a range, triples of a lower bound, a value that the program takes, and an upper bound.
     pub numbers: Vec<f64>,
 }
 
