@@ -2,7 +2,8 @@
 
 use crate::operations::{COUNT, double, single};
 use crate::sampling::{Sampler, side};
-use ad_numerics::{ErrorBound, Interval, ProofError, error_bound};
+use ad_numerics::nalgebra::DMatrix;
+use ad_numerics::{ErrorBound, Interval, ProofError, error_bound, range};
 use ad_runtime::differentiate;
 
 const U: f64 = f64::EPSILON / 2.0;
@@ -98,6 +99,20 @@ fn a_rounding_that_flips_a_branch_on_whole_numbers_is_bounded() {
         let bound = ErrorBound::new().max_boxes(200).solve(&stepped_at(0.0, which), &[side(0.65, 0.75)]);
         assert!(bound == Ok(vec![100.0]) || (which >= 5 && bound.is_err()), "{which}: {bound:?}");
     }
+}
+
+#[differentiate]
+fn corner_of_square(x: f64, order: usize) -> f64 {
+    let matrix: DMatrix<f64> = DMatrix::from_element(order, order, x);
+    (&matrix * &matrix)[(0, 0)]
+}
+
+#[test]
+fn a_product_in_an_unknown_order_has_a_range_but_no_bound() {
+    let region = [side(1.0, 2.0)];
+    assert_eq!(range(&corner_of_square_at(0.0, 6), &region), Ok(vec![side(6.0, 24.0)]));
+    assert!(matches!(error_bound(&corner_of_square_at(0.0, 6), &region), Err(ProofError::UnknownRounding(_))));
+    assert!(error_bound(&corner_of_square_at(0.0, 2), &region).is_ok_and(|bounds| bounds[0] < 9.0 * U));
 }
 
 /// The table of `ErrorBound`, on this platform.

@@ -275,6 +275,18 @@ fn passive_roundings_that_change_the_answer() {
 }
 
 #[differentiate]
+fn no_equations(x: f64, count: usize) -> Vec<f64> {
+    vec![x; count]
+}
+
+#[test]
+fn every_point_solves_no_equations() {
+    let (f, region) = (no_equations_at(0.0, 0), [side(1.0, 2.0)]);
+    assert_eq!(krawczyk(&f, &region), Verdict::Unknown);
+    assert_eq!(AllRoots::new().solve(&f, &region).unresolved, [region]);
+}
+
+#[differentiate]
 fn counting(x: f64, calls: &Cell<f64>) -> f64 {
     calls.set(calls.get() + 1.0);
     x - calls.get()

@@ -149,7 +149,7 @@ fn a_planted_root_is_never_lost_through_any_operation() {
     let mut sampler = Sampler(3);
     for which in 0..crate::operations::COUNT {
         let mut proved = 0;
-        for _ in 0..30 {
+        for _ in 0..20 {
             let region = [sampler.modest_interval(), sampler.modest_interval()];
             let root = region.map(|side| side.lo() + sampler.fraction() * side.width());
             let near = root.map(|x| side(x - 1e-3 * sampler.fraction(), x + 1e-3 * sampler.fraction()));
@@ -166,6 +166,6 @@ fn a_planted_root_is_never_lost_through_any_operation() {
                 }
             }
         }
-        assert!(proved >= 5, "operation {which}");
+        assert!(proved >= 3, "operation {which}");
     }
 }

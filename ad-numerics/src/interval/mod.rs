@@ -114,10 +114,6 @@ impl Interval {
         Self::between(lo, f64::INFINITY)
     }
 
-    pub(crate) fn at_most(hi: f64) -> Self {
-        Self::between(f64::NEG_INFINITY, hi)
-    }
-
     /// The lower end: NaN if the interval is empty.
     #[inline]
     pub const fn lo(self) -> f64 {

@@ -126,7 +126,7 @@ pub fn verify(f: &impl Function) -> Result<Vec<Interval>, ProofError> {
 
 /// A point at which the function has no value is no root.
 pub fn has_no_root(Case { path, values, .. }: &Case) -> bool {
-    path.outputs.is_empty() || path.outputs.iter().any(|&output| !values.enclosures[output].contains(0.0))
+    !path.has_value || path.outputs.iter().any(|&output| !values.enclosures[output].contains(0.0))
 }
 
 /// An error unless the box takes this path alone, and the path is a continuous square system there.
@@ -134,7 +134,7 @@ pub fn require_regular(path: &Path, values: &Values) -> Result<(), ProofError> {
     if let Some(doubt) = path.first_doubt(values) {
         return Err(doubt.obstacle(path, values));
     }
-    if !path.outputs.is_empty() && path.outputs.len() != path.inputs {
+    if path.has_value && path.outputs.len() != path.inputs {
         return Err(ProofError::NotSquare { equations: path.outputs.len(), unknowns: path.inputs });
     }
     values.require_outputs(path, Flaw::Jump)

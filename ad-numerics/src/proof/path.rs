@@ -13,8 +13,9 @@ pub struct Path {
     /// The inputs first. Operands come before their users.
     pub steps: Vec<Step>,
     pub inputs: usize,
-    /// Empty if the function returns `None` or an `Err`.
     pub outputs: Vec<usize>,
+    /// False if the function returns `None` or an `Err`, and so has no outputs.
+    pub has_value: bool,
     /// Wherever all of these hold, the function is these steps.
     pub comparisons: Vec<Comparison>,
     /// The steps after the inputs that depend on them.
@@ -70,7 +71,9 @@ impl Expression {
 
 impl PartialEq for Path {
     fn eq(&self, other: &Self) -> bool {
-        self.comparisons == other.comparisons && self.outputs == other.outputs && self.steps == other.steps
+        self.comparisons == other.comparisons
+            && (self.has_value, &self.outputs) == (other.has_value, &other.outputs)
+            && self.steps == other.steps
     }
 }
 
@@ -83,11 +86,12 @@ impl Path {
         }
         trace.conditions.iter().for_each(|condition| builder.condition(trace, condition));
         let outputs = trace.outputs.iter().map(|&node| builder.step_of_node[node]).collect();
-        Self::pruned(builder, trace.inputs(), outputs)
+        Self::pruned(builder, trace, outputs)
     }
 
     /// A value that nothing reads may be undefined without harm.
-    fn pruned(Builder { steps: all, mut comparisons, .. }: Builder, inputs: usize, mut outputs: Vec<usize>) -> Self {
+    fn pruned(Builder { steps: all, mut comparisons, .. }: Builder, trace: &Trace, mut outputs: Vec<usize>) -> Self {
+        let (inputs, has_value) = (trace.inputs(), trace.has_value);
         let mut is_used = vec![false; all.len()];
         let compared = comparisons.iter().flat_map(|comparison| comparison.sides);
         (0..inputs).chain(outputs.iter().copied()).chain(compared).for_each(|step| is_used[step] = true);
@@ -106,7 +110,7 @@ impl Path {
         let compared = comparisons.iter_mut().flat_map(|comparison| &mut comparison.sides);
         outputs.iter_mut().chain(compared).for_each(|step| *step = numbers[*step]);
         let varying = (inputs..steps.len()).filter(|&step| steps[step].dependence != Dependence::None).collect();
-        Self { fixed: Values::of_fixed(&steps), steps, inputs, outputs, comparisons, varying }
+        Self { fixed: Values::of_fixed(&steps), steps, inputs, outputs, has_value, comparisons, varying }
     }
 }
 

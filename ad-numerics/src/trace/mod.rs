@@ -21,6 +21,8 @@ pub struct Trace {
     pub input_names: Vec<String>,
     /// Empty if the function returned `None` or an `Err`.
     pub outputs: Vec<NodeId>,
+    /// Tells an empty `Vec` from those.
+    pub has_value: bool,
     /// Wherever all of these hold, the function runs exactly the operations in `nodes`. In the order met.
     pub conditions: Vec<Condition>,
     pub own_rules: Vec<OwnRule>,

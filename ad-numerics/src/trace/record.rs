@@ -24,7 +24,7 @@ pub fn record<F: Function>(f: &F, point: Option<&[f64]>, rule_depth: usize) -> T
         formats: Vec::new(),
         output_format: format_of::<F::Float>(),
     };
-    f.drive(point, &mut run);
+    run.tracer.trace.has_value = f.drive(point, &mut run);
     run.tracer.trace
 }
 
