@@ -1,6 +1,6 @@
 //! Proves that a circuit of two tunnel diodes has exactly nine operating points.
 //!
-//! Given a file name, it also draws the search: `cargo run --example tunnel_diodes -- docs/tunnel_diodes.svg`.
+//! Given a file name, it also draws the search: `cargo run --example tunnel_diodes -- boxes.svg`.
 
 #[path = "models/circuit.rs"]
 mod circuit;
