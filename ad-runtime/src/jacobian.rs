@@ -3,7 +3,7 @@
 use crate::adjoint::{Adjoint, Nil};
 use crate::carrier::NoCarrier;
 use crate::driver::Driver;
-use crate::graph::Recorder;
+use crate::graph::DenseRecorder;
 use crate::lanes::{Derivatives, Lanes};
 use crate::mirror::{Blank, Mirror};
 use crate::mode::{ForwardMode, GradientMode};
@@ -232,8 +232,8 @@ impl Driver for ByBackwardSweeps {
     }
 }
 
-impl Recorder {
+impl DenseRecorder {
     pub fn finish<T: Real, I: Adjoint, O: Adjoint>(self) -> Jacobian<T, I, O> {
-        Jacobian::from_columns(self.graph.shape(), self.graph.dense())
+        Jacobian::from_columns(self.graph().shape(), self.graph().dense())
     }
 }

@@ -79,8 +79,7 @@ impl<D: Mirror<f64>> Carrier for Lanes<D> {
     /// The loop is differentiated by the floats that enter it, and the chain rule is applied once.
     #[inline(always)]
     fn narrow<const K: usize>(&mut self, _: &[Self::Number; K]) -> (Self::Narrow<K>, [Derivatives<[Leaf<f64>; K]>; K]) {
-        // Dense from the start, so that the loop has no tag to test.
-        (Lanes::default(), core::array::from_fn(|lane| Derivatives::Dense(Derivatives::Unit(lane).dense())))
+        (Lanes::default(), narrow_seeds())
     }
 
     #[inline(always)]
@@ -90,12 +89,28 @@ impl<D: Mirror<f64>> Carrier for Lanes<D> {
         entering: &[Self::Number; K],
         leaving: [Derivatives<[Leaf<f64>; K]>; L],
     ) -> [Self::Number; L] {
-        core::array::from_fn(|at| {
-            let mut sum = D::blank_value();
-            for (Leaf(weight), term) in leaving[at].dense().into_iter().zip(entering) {
-                add_scaled(&mut sum, weight, term);
-            }
-            Derivatives::Dense(sum)
-        })
+        widened(self, entering, &leaving)
     }
+}
+
+/// The shadows of the floats that enter a narrow loop. They are dense, so that the loop has no tag to test.
+#[inline(always)]
+pub(crate) fn narrow_seeds<const K: usize>() -> [Derivatives<[Leaf<f64>; K]>; K] {
+    core::array::from_fn(|lane| Derivatives::Dense(Derivatives::Unit(lane).dense()))
+}
+
+/// The chain rule, from a narrow loop's own Jacobian to the shadows outside it.
+#[inline(always)]
+pub(crate) fn widened<C: Carrier, const K: usize, const L: usize>(
+    carrier: &mut C,
+    entering: &[C::Number; K],
+    leaving: &[Derivatives<[Leaf<f64>; K]>; L],
+) -> [C::Number; L] {
+    core::array::from_fn(|at| {
+        let mut sum = carrier.begin();
+        for (Leaf(weight), term) in leaving[at].dense().into_iter().zip(entering) {
+            carrier.add(&mut sum, weight, term);
+        }
+        carrier.end(sum)
+    })
 }

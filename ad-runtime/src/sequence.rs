@@ -55,7 +55,12 @@ impl<A: Adjoint> Sequence for Vec<A> {
     type Item = A;
     #[inline(always)]
     fn reach_shadows<N: Blank>(this: Shade<'_, Self, N>, len: usize) -> &mut [A::With<N>] {
-        lengthened(this.whole(), len, Blank::blank_value)
+        // Shadows mostly grow by one item at a time, so this is no cold path.
+        let items = this.whole();
+        while items.len() < len {
+            items.push(Blank::blank_value());
+        }
+        items
     }
     #[inline(always)]
     fn stored(this: &mut Self) -> &mut [A] {

@@ -170,6 +170,22 @@ fn fixed_sizes_allocate_nothing() {
 }
 
 #[test]
+fn a_narrow_loop_takes_no_memory_when_the_sizes_are_not_fixed() {
+    #[differentiate]
+    fn f(x: &[f64], steps: usize) -> Vec<f64> {
+        let (mut a, mut b) = (x[0] * x[1], x[2]);
+        for _ in 0..steps {
+            (a, b) = (a + b, b + 0.0 * a);
+        }
+        vec![a, b]
+    }
+    let x = [2.0, 3.0, 5.0];
+    check_all!(f, f_jac, f_at, (&x, 1000), dmatrix![3.0, 2.0, 1000.0; 0.0, 0.0, 1.0]);
+    let bytes = |steps| measure(|| drop(f_jac(&x, steps))).bytes_total;
+    assert_eq!(bytes(1), bytes(100_000));
+}
+
+#[test]
 fn a_forward_sweep_stores_nothing() {
     #[differentiate]
     fn f(x: &[f64], steps: usize) -> f64 {

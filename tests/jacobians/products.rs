@@ -39,6 +39,17 @@ fn a_zero_beats_an_infinite_slope_in_every_mode() {
         [x.sqrt() + y, (x * x).sqrt() + 2.0 * y, 0.0 * (x + y - 1.0).sqrt()]
     }
     check(&f_at(0.0, 1.0), &dmatrix![f64::INFINITY, 1.0; 0.0, 2.0; 0.0, 0.0]);
+
+    // A narrow loop's own Jacobian is full, and its zeros meet the infinity.
+    #[differentiate]
+    fn looping(x: &[f64]) -> Vec<f64> {
+        let (mut a, mut b) = (x[0].sqrt(), x[1]);
+        for _ in 0..3 {
+            (a, b) = (a + b, 2.0 * b);
+        }
+        vec![a, b]
+    }
+    check(&looping_at(&[0.0, 1.0]), &dmatrix![f64::INFINITY, 7.0; 0.0, 8.0]);
 }
 
 #[differentiate]

@@ -73,7 +73,7 @@ pub fn jacobian_type(mirror: &Mirror) -> TokenStream {
 pub fn jacobian(mirror: &Mirror, names: &[Ident]) -> TokenStream {
     let (ty, generics) = (jacobian_type(mirror), generic_arguments(&mirror.function.generics));
     let [lanes, backward, recorded] =
-        [quote!(OnLanes<_, _, _>), quote!(ByBackwardSweeps), quote!(Recorder)].map(|driver| {
+        [quote!(OnLanes<_, _, _>), quote!(ByBackwardSweeps), quote!(DenseRecorder)].map(|driver| {
             quote!({
                 let mut __driver = <__ad::#driver as ::core::default::Default>::default();
                 (self.drive::<#(#generics,)* _>(#(#names,)* &mut __driver), __driver.finish())

@@ -9,7 +9,7 @@ pub(crate) use pattern::pattern;
 pub use products::{jvp, vjp};
 pub use sparse::{SparseJacobian, sparse_jacobian};
 
-use ad_runtime::__private::{Recorder, real_of, require_defined};
+use ad_runtime::__private::{DenseRecorder, real_of, require_defined};
 use ad_runtime::Function;
 use nalgebra::DMatrix;
 
@@ -37,8 +37,8 @@ use nalgebra::DMatrix;
 /// If the function returns `None` or an `Err` at its point.
 #[track_caller]
 pub fn jacobian<F: Function>(f: &F) -> DMatrix<F::Float> {
-    let mut recorder = Recorder::default();
+    let mut recorder = DenseRecorder::default();
     require_defined(f.drive(None, &mut recorder));
-    let (rows, columns) = recorder.graph.shape();
-    DMatrix::from_vec(rows, columns, recorder.graph.dense().into_iter().map(real_of).collect())
+    let (rows, columns) = recorder.graph().shape();
+    DMatrix::from_vec(rows, columns, recorder.graph().dense().into_iter().map(real_of).collect())
 }

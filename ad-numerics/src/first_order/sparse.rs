@@ -140,6 +140,7 @@ fn directions(colouring: &Colouring) -> Directions<impl Fn(usize) -> usize> {
 }
 
 fn read<T: Real>(colouring: &Colouring, entries: &mut [T]) -> impl FnMut(usize, Range<usize>, &[f64]) {
+    #[inline(always)]
     |line, colours, slopes| {
         for reading in colouring.readings(line, &colours) {
             entries[reading.position] = real_of(slopes[reading.colour - colours.start]);

@@ -6,8 +6,10 @@
 //! structure depends on the path taken and on nothing else.
 
 mod dense;
+mod narrowing;
 mod sweep;
 
+pub use narrowing::DenseRecorder;
 pub use sweep::{Directions, WIDEST_SWEEP};
 
 use crate::carrier::Carrier;
@@ -85,11 +87,19 @@ impl Graph {
 
     /// Whether the two differ in their weights alone.
     pub fn has_structure_of(&self, other: &Self) -> bool {
-        let same = |a: &[Edge], b: &[Edge]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.from == b.from);
+        // They seldom differ, so a loop without an exit is quicker.
+        let differing = |a: &[Edge], b: &[Edge]| a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a.from ^ b.from));
+        let same = |a: &[Edge], b: &[Edge]| a.len() == b.len() && differing(a, b) == 0;
         self.inputs == other.inputs
             && self.ends == other.ends
             && same(&self.edges, &other.edges)
             && same(&self.outputs, &other.outputs)
+    }
+
+    #[inline(always)]
+    fn input(&mut self) -> Edge {
+        self.inputs += 1;
+        self.close_node()
     }
 
     #[inline(always)]
@@ -164,8 +174,7 @@ impl Driver for Recorder {
     }
     #[inline(always)]
     fn input(&mut self, _: f64) -> Edge {
-        self.graph.inputs += 1;
-        self.graph.close_node()
+        self.graph.input()
     }
     #[inline(always)]
     fn output(&mut self, value: f64, shadow: &Edge) {

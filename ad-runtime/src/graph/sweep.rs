@@ -60,20 +60,44 @@ impl Graph {
         seeds: &Directions<impl Fn(usize) -> usize>,
         mut found: impl FnMut(usize, Range<usize>, &[f64]),
     ) {
-        let mut tangents: Vec<Lanes<K>> = Vec::with_capacity(self.ends.len());
+        let mut tangents = vec![[0.0; K]; self.ends.len()];
         for directions in batches(seeds.count, K) {
-            tangents.clear();
-            tangents.extend((0..self.inputs).map(|input| unit((seeds.of)(input), directions.start)));
-            for node in self.inner_nodes() {
-                let mut sum = Lanes::blank_value();
-                self.edges_into(node).iter().for_each(|edge| add_lanes(&mut sum, edge.weight, &tangents[edge.from]));
-                tangents.push(sum);
+            for (input, lanes) in tangents[..self.inputs].iter_mut().enumerate() {
+                *lanes = [0.0; K];
+                if let Some(lane) = lanes.get_mut((seeds.of)(input).wrapping_sub(directions.start)) {
+                    *lane = 1.0;
+                }
+            }
+            // Plain products differ from the zero rule's only by a NaN, and that reaches every output which it affects.
+            self.carry(&mut tangents, |weight, tangent| weight * tangent);
+            let mut sums = [0.0; K];
+            for node in self.outputs.iter().filter_map(Edge::node) {
+                sums.iter_mut().zip(&tangents[node]).for_each(|(sum, tangent)| *sum += tangent);
+            }
+            if sums.iter().any(|sum| sum.is_nan()) {
+                self.carry(&mut tangents, chain);
             }
             for (output, edge) in self.outputs.iter().enumerate() {
                 let Some(node) = edge.node() else { continue };
-                let slopes = tangents[node].each_ref().map(|tangent| chain(edge.weight, tangent.0) + 0.0);
+                let mut slopes = tangents[node];
+                if edge.weight != 1.0 {
+                    slopes.iter_mut().for_each(|slope| *slope = chain(edge.weight, *slope) + 0.0);
+                }
                 found(output, directions.clone(), &slopes[..directions.len()]);
             }
+        }
+    }
+
+    /// Computes the tangents of the inner nodes from those of the inputs.
+    fn carry<const K: usize>(&self, tangents: &mut [[f64; K]], times: impl Fn(f64, f64) -> f64) {
+        let mut start = 0;
+        for node in self.inner_nodes() {
+            let mut sum = [0.0; K];
+            for edge in &self.edges[start..self.ends[node]] {
+                let lanes = sum.iter_mut().zip(&tangents[edge.from]);
+                lanes.for_each(|(sum, tangent)| *sum += times(edge.weight, *tangent));
+            }
+            (tangents[node], start) = (sum, self.ends[node]);
         }
     }
 
