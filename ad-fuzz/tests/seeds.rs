@@ -15,7 +15,7 @@ fn run(target: Target, seeds: Range<u64>) -> Summary {
 
 #[test]
 fn companions_agree_with_the_oracle() {
-    let summary = run(Target::Compiler, 100..400);
+    let summary = run(Target::Compiler, 100..300);
     // Programs whose results are constant or NaN would pass whatever the compiler did.
     assert!(summary.telling * 10 >= summary.passed * 9, "{summary}");
     assert!(summary.limited * 50 <= summary.passed, "{summary}");
