@@ -14,7 +14,8 @@ fn of_a_fixed_size() {
         let d = Matrix2::from_diagonal(&vector![x[4], x[5]]) + Matrix2::from_row_slice(&x[..4]) + Matrix2::identity();
         let e = SVector::<f64, 4>::from_iterator(x.iter().map(|x| x * x));
         let array: [f64; 3] = b.into();
-        (c * d).iter().chain(e.iter()).copied().chain(array).collect()
+        let converted: Vector2<f64> = [array[2], x[1]].into();
+        (c * d * converted).iter().chain(e.iter()).copied().chain(array).collect()
     }
     check!(&[0, 1, 2, 3, 4, 5].map(noise));
 }

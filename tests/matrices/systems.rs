@@ -1,6 +1,7 @@
 //! Products, determinants, inverses and solves, at each size for which nalgebra has another algorithm.
 
-use crate::harness::noisy;
+use crate::harness::{BY_ROUNDING, assert_close, noisy};
+use ad_numerics::{Interval, error_bound, hessian};
 use ad_runtime::differentiate;
 use nalgebra::DMatrix;
 
@@ -56,4 +57,32 @@ fn by_cholesky_and_by_triangles() {
     for n in [2, 4] {
         check!(&(noisy(n, n, n) + DMatrix::identity(n, n) * 4.0), &noisy(n, 2, 50));
     }
+}
+
+#[differentiate(wrt(a))]
+fn log_determinant(a: &DMatrix<f64>) -> f64 {
+    (a * a).lu().determinant().ln()
+}
+
+/// The second derivative of 2 ln det A, by the entries (i, j) and (k, l), is −2 (A⁻¹)ⱼₖ (A⁻¹)ₗᵢ.
+#[test]
+fn second_derivatives() {
+    for n in [2, 6] {
+        let a = noisy(n, n, 0) + DMatrix::identity(n, n) * 3.0;
+        let inverse = a.clone().try_inverse().unwrap();
+        let expected = DMatrix::from_fn(n * n, n * n, |p, q| -2.0 * inverse[(p / n, q % n)] * inverse[(q / n, p % n)]);
+        assert_close("the Hessian", &hessian(&log_determinant_at(&a)), &expected, BY_ROUNDING);
+    }
+}
+
+#[test]
+fn rounding_errors_are_bounded_only_where_their_order_is_known() {
+    let bound = |n: usize| {
+        let a = noisy(n, n, 0) + DMatrix::identity(n, n) * 8.0;
+        let region: Vec<Interval> = a.iter().map(|&entry| Interval::new(entry, entry)).collect();
+        (error_bound(&log_determinant_at(&a), &region), log_determinant_err(&a).absolute)
+    };
+    let (proved, estimate) = bound(3);
+    assert!((0.5 * estimate..100.0 * estimate).contains(&proved.unwrap()[0]));
+    assert!(bound(6).0.is_err());
 }

@@ -158,9 +158,12 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let code = self.operand(&items);
         match (self.form(shape), self.level(&items.flow)) {
-            (_, Level::Active) if self.facts.shapes.hint(shape).is_some() => {
-                self.collected_array(items, ty, shape, span)
-            }
+            (_, Level::Active) if self.facts.shapes.hint(shape).is_some() => self.matrix_of_items(
+                items,
+                shape,
+                span,
+                |codes| code!(span=> <#ty as ::core::iter::FromIterator<_>>::from_iter(#(#codes)*)),
+            ),
             (Form::Sequence(_), Level::Rounded) | (Form::Sequence(_) | Form::Unknown, Level::Active) => {
                 Ok(Value::pending(code!(span=> __ad::collected::<#ty, _>(#code)), items.flow, span))
             }

@@ -120,18 +120,17 @@ impl<'a> Lowerer<'a, '_> {
         self.expand(Section::Matrix, &name, vec![built, source], site, Use::Value, span)
     }
 
-    /// The `Vec` `items`, collected into the array type `ty`.
-    pub(super) fn collected_array(
+    /// A conversion of the sequence `items`, which `build` writes. Both libraries' conversions keep the flat order.
+    pub(super) fn matrix_of_items(
         &mut self,
         items: Value<'a>,
-        ty: &Code,
         shape: Shape,
         span: Span,
+        build: impl FnOnce(&[Code]) -> Code,
     ) -> Result<Value<'a>> {
         let items = self.in_one_place(items)?;
         let items = self.settle(items)?;
-        let code = self.code(&items);
-        let built = code!(span=> <#ty as ::core::iter::FromIterator<_>>::from_iter(#code));
+        let built = build(&[self.operand(&items)]);
         self.with_entries(checked(&built, span), shape, vec![(None, items.flow)], span)
     }
 

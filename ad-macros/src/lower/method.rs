@@ -182,6 +182,9 @@ impl<'a> Lowerer<'a, '_> {
             ("into", Form::Real) if self.facts.shapes.is_real(shape) => {
                 self.convert(receiver, false, span, written(call, span))
             }
+            ("into", Form::Sequence(_)) if is_active && self.facts.shapes.hint(shape).is_some() => {
+                self.matrix_of_items(receiver, shape, span, written(call, span))
+            }
             ("into", Form::Sequence(_)) if is_active && matches!(self.form(shape), Form::Sequence(_)) => {
                 let flow = receiver.flow.clone().copied();
                 self.carry_along(vec![receiver], flow.shape, span, written(call, span))

@@ -9,13 +9,14 @@ use crate::adjoint::{Absorb, Adjoint, Floats, Nil, Visitor};
 use crate::call::Composite;
 use crate::dense::adjoints::{Dense, Operand};
 use crate::dense::block::Size;
+use crate::dense::support::IsMatrix;
 use crate::differentiable::{Differentiable, Estimator};
 use crate::mirror::Blank;
 use crate::real::Real;
 use crate::shadow::{Shade, With};
 use core::slice::Iter;
 use nalgebra::allocator::Allocator;
-use nalgebra::{Cholesky, DefaultAllocator, DimMin, LU, RealField};
+use nalgebra::{Cholesky, DefaultAllocator, Dim, DimMin, LU, RealField};
 
 /// The adjoint of a factorisation.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +86,7 @@ macro_rules! factorisations {
         }
 
         impl<T: Real + RealField, D: Layout<D>> Composite for $type where $($bounds)* {}
+        impl<T: RealField, D: Dim> IsMatrix for $type where $($bounds)* {}
 
         factorisations!(@ $type: [$($bounds)*] $factors);
         factorisations!(@ &$type: [$($bounds)*] $factors);
