@@ -208,6 +208,7 @@ fn empty_slices_give_the_plain_value_and_an_empty_gradient() {
 }
 
 #[differentiate]
+#[allow(clippy::needless_range_loop, reason = "the index must be able to run past the end")]
 fn first_items(x: &[f64], count: usize, visited: &RefCell<Vec<usize>>) -> f64 {
     let mut total = 1.0;
     for i in 0..count {
