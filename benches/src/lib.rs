@@ -64,6 +64,13 @@ pub struct Row {
 }
 
 impl Row {
+    /// Takes in another round of the same comparison.
+    pub fn keep_least(&mut self, other: &Self) {
+        for (way, seconds) in &mut self.seconds {
+            *seconds = other.seconds(way).map_or(*seconds, |other| other.min(*seconds));
+        }
+    }
+
     pub fn seconds(&self, way: &str) -> Option<f64> {
         self.seconds.iter().find(|(name, _)| name == way).map(|(_, seconds)| *seconds)
     }

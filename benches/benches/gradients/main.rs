@@ -14,6 +14,9 @@ use workloads::*;
 /// Forward mode takes time in proportion to the inputs, so it is left out beyond this many.
 const MOST_DUAL_INPUTS: usize = 1200;
 
+/// A shared machine is slow for seconds at a time, which one round would charge to a single way.
+const ROUNDS: usize = 3;
+
 /// Numbers between `low` and `high`, without a pattern.
 fn scattered(len: usize, low: f64, high: f64) -> Vec<f64> {
     (1..=len).map(|i| low + (high - low) * (i as f64 * 0.618_033_988_749_895).fract()).collect()
@@ -102,16 +105,23 @@ fn scaled(c: &mut Criterion, scale: usize) -> Vec<Row> {
 }
 
 #[rustfmt::skip]
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let c = &mut harness();
+fn round(c: &mut Criterion) -> Vec<Row> {
     let mut rows = scaled(c, 1);
     rows.push(compare!(c, "wing, no loop".to_owned(), scattered(6, 0.5, 1.0), wing, wing_grad_into, wing_err, ()));
-    if let Ok(path) = std::env::var("PLOT") {
-        plot::draw(&rows, &path)?;
-    }
     rows.extend(scaled(c, 10));
     rows.push(compare!(c, "Rosenbrock, n = 1000000".to_owned(), scattered(1_000_000, -1.0, 1.0), rosenbrock, rosenbrock_grad_into, rosenbrock_err, ()));
+    rows
+}
 
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let criterion = &mut harness();
+    let mut rows = round(criterion);
+    for _ in 1..ROUNDS {
+        rows.iter_mut().zip(round(criterion)).for_each(|(row, again)| row.keep_least(&again));
+    }
+    if let Ok(path) = std::env::var("PLOT") {
+        plot::draw(&rows[..rows.len() / 2], &path)?;
+    }
     println!("{}", table(&rows, "plain", &["by hand", "grad_into", "err", "echidna", "num-dual"]));
     let ratios: Vec<f64> = rows.iter().filter_map(|row| row.ratio("grad_into", "by hand")).collect();
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
