@@ -256,3 +256,15 @@ fn a_mutable_output_keeps_its_roundings_when_it_is_only_read() {
     }
     assert_eq!(f_err(1.0, 3.0, &mut [0.0])[0].absolute, 9.0 * U32);
 }
+
+#[test]
+fn a_graph_whose_only_products_are_of_constants() {
+    #[differentiate(wrt(x))]
+    fn f(x: f64, out: &mut f64) {
+        let mut y = x;
+        y += y;
+        y += y;
+        *out = *out * 0.7 + y;
+    }
+    assert_eq!(f_jac(1.0, &mut 0.0).1[(0, 0)], 4.0);
+}

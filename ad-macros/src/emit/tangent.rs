@@ -72,7 +72,7 @@ fn weights(Stretch { partials, collapsed, .. }: &Stretch) -> TokenStream {
         };
         quote!(let #name: __ad::f64 = #value;)
     });
-    if collapsed.cost.multiplications == 0 {
+    if !collapsed.steps.iter().any(|step| matches!(step, Step::Product(..))) {
         return quote!(#(#slopes)* #(#steps)*);
     }
     let made: Vec<Ident> = on_edges.range(Term(partials.len())..).copied().map(term).collect();
