@@ -203,8 +203,7 @@ pub fn subtract<T: Real>(target: &mut T, adjoint: T) {
 /// Adds to `target` the share of `adjoint` that rule `R` gives to argument `by`.
 #[inline(always)]
 pub fn pull<R: Rule<N>, T: Real, const N: usize>(target: &mut T, adjoint: T, by: usize, arguments: [T; N], result: T) {
-    let arguments = core::array::from_fn(|i| T::into_number(arguments[i]));
-    accumulate(target, adjoint, R::partial(by, arguments, T::into_number(result)));
+    accumulate(target, adjoint, T::into_number(crate::pull::partial::<R, T, N>(by, arguments, result)));
 }
 
 #[inline(always)]

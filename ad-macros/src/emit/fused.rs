@@ -4,7 +4,7 @@ use super::backward::Left;
 use super::forward::Forward;
 use super::sweep::{Sweep, adjoint, count, number, register};
 use crate::analyse::reading::Var;
-use crate::fuse::{Ending, Fused, Piece, Replay, Share, Term, Value, Way};
+use crate::fuse::{Ending, Factor, Fused, Piece, Replay, Share, Term, Value, Way};
 use crate::ir::{Block, Kind, Place, Register, Slot, Statement};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
@@ -36,6 +36,11 @@ pub fn within(blocks: &[Vec<Piece>], piece: impl Fn(&Piece) -> TokenStream, code
         let pieces = block.iter().map(&piece);
         quote!({ #(#pieces)* #inner })
     })
+}
+
+/// The runtime's type for the state of the reduction that `factor` is a step of.
+fn reduction(factor: &Factor) -> TokenStream {
+    if factor.apply.operation.name == "*" { quote!(Product) } else { quote!(Extreme) }
 }
 
 impl<'p> Sweep<'p> {
@@ -129,7 +134,7 @@ impl<'p> Sweep<'p> {
             }
             Way::Replayed(Replay { numbers, reductions, .. }) => {
                 let states = reductions.iter().map(|(factor, state)| {
-                    let kind = if factor.apply.operation.name == "*" { quote!(Product) } else { quote!(Extreme) };
+                    let kind = reduction(factor);
                     let state = register(*state);
                     quote!(#state = <__ad::#kind as ::core::default::Default>::default();)
                 });
@@ -142,7 +147,7 @@ impl<'p> Sweep<'p> {
         let (rule, carried) = (format_ident!("{}", factor.apply.operation.rule), factor.carried);
         let (slope, state) = (register(*slope), register(*state));
         let values = factor.apply.operands.iter().map(|operand| number(&operand.value));
-        let kind = if factor.apply.operation.name == "*" { quote!(Product) } else { quote!(Extreme) };
+        let kind = reduction(factor);
         let arguments = quote!(::<__ad::rules::#rule, _>(&mut #state, #carried, [#(#values),*]));
         if is_second_run {
             quote!(#slope = __ad::#kind::slope #arguments;)
