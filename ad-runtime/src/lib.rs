@@ -87,6 +87,7 @@ mod stack;
 mod step;
 mod sweeps;
 mod unfollowed;
+mod zip;
 
 #[cfg(all(feature = "no-alloc", not(feature = "alloc")))]
 use no_heap::{borrow, boxed, format, string, vec};
@@ -210,6 +211,7 @@ pub mod __private {
     pub use crate::step::*;
     pub use crate::sweeps::*;
     pub use crate::unfollowed::Unfollowed;
+    pub use crate::zip::*;
     pub use crate::{__answer_absent as absent, __answer_enabled as enabled};
     pub use crate::{
         __mirror_fields as mirror_fields, __never_combines as never_combines, __never_narrows as never_narrows,

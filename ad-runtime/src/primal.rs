@@ -77,17 +77,6 @@ pub enum Side<A, B> {
     Second(B),
 }
 
-/// Whether the standard library runs the left side's `map` once more, when the right side of a
-/// `zip` ends first, is not specified.
-#[cold]
-#[track_caller]
-pub fn zip_overrun() -> ! {
-    panic!(
-        "a `map` with side effects is zipped with a shorter iterator, which cannot be \
-         differentiated; put a `take` before the `map`"
-    )
-}
-
 /// What active values may be collected into.
 #[diagnostic::on_unimplemented(
     message = "active values cannot be collected into `{Self}`",

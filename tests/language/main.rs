@@ -26,6 +26,7 @@ mod stored_loops;
 mod structs;
 mod sums;
 mod values;
+mod zips;
 
 #[cfg(feature = "numerics")]
 #[path = "../traces/replay.rs"]

@@ -319,3 +319,15 @@ fn a_callee_with_a_side_effect_runs_once() {
     let calls = std::cell::Cell::new(0);
     assert_eq!((f_grad(&[1.0, 2.0], &calls), calls.get()), ((15.0, vec![11.0, 17.0]), 2));
 }
+
+slice_functions! { check_slice:
+    a_factor_that_the_loop_changes_through_a_borrow |x| {
+        let (mut count, mut sum) = (0, 0.0);
+        let counter = &mut count;
+        for v in x {
+            *counter += 1;
+            sum += v * v;
+        }
+        sum / f64::from(count)
+    }
+}

@@ -19,8 +19,7 @@ use toolchain::Toolchain;
 const BATCH_SIZE: usize = 50;
 
 /// The words of the errors with which the product meets limits that its manual states.
-const STATED_LIMITS: &[&str] =
-    &["the second side of this `zip`", "a `map` with side effects is zipped with a shorter iterator"];
+const STATED_LIMITS: &[&str] = &["the second side of this `zip`", "has side effects is zipped with a shorter iterator"];
 
 /// What a campaign tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -71,7 +71,7 @@ pub fn early(reading: &Reading, region: &Region, sum: &Range<Time>, kept: Time) 
         let has_same_items = items_in_scope(reading, time) == items_in_scope(reading, sum.start);
         (line.is_pure && is_in_order && has_same_items && lines.len() < MOST_LINES).then_some(())?;
         for &var in &line.reads {
-            if reading.is_written(var, &between) {
+            if reading.may_change(var, &between) {
                 return None;
             } else if reading.variable(var).born >= sum.end {
                 let born = definition(reading, var)?;

@@ -3,6 +3,7 @@
 use super::closure::Closure;
 use super::iterator::{Item, Plan, is_adaptor, is_memoryless, iterator_value};
 use super::library::Section;
+use super::overrun::Overrun;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Link, Use, Value};
 use super::{Key, Lowerer, refuse};
@@ -61,7 +62,10 @@ impl<'a> Lowerer<'a, '_> {
             values = self.settle_all(values)?;
         }
         let receiver = values.remove(0);
-        let value = self.adapt(&name, receiver, values, self.key(expr, 1), span)?;
+        let value = match (name.as_str(), values.len()) {
+            ("zip", 1) => self.zip(expr, [&call.receiver, &call.args[0]], receiver, values.remove(0), span)?,
+            _ => self.adapt(&name, receiver, values, self.key(expr, 1), span)?,
+        };
         let shape = self.shape_at(expr);
         self.unify(value.flow.shape, shape);
         Ok(value)
@@ -77,11 +81,8 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<Value<'a>> {
         let method = syn::Ident::new(name, span);
         let of = self.facts.shapes.inside(receiver.flow.shape, Form::Iterator);
-        if matches!(name, "zip" | "chain") && arguments.len() == 1 {
-            let (statements, other) = self.aside(|this| this.iterator_of(arguments.remove(0)));
-            let receiver = if super::loss::has_work(&statements) { self.settle(receiver)? } else { receiver };
-            self.statements.extend(statements);
-            return self.combine(name, receiver, other?, site, span);
+        if name == "chain" && arguments.len() == 1 {
+            return self.chain(receiver, arguments.remove(0), span);
         }
         let Plan::Native { item, has_effects } = self.plan(&receiver) else {
             return match name {
@@ -184,40 +185,81 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// `zip` or `chain`.
-    fn combine(&mut self, name: &str, left: Value<'a>, right: Value<'a>, site: Key, span: Span) -> Result<Value<'a>> {
-        let shapes = [&left, &right].map(|side| self.facts.shapes.inside(side.flow.shape, Form::Iterator));
-        let of = if name == "zip" { self.facts.shapes.make(Form::Tuple(shapes.to_vec())) } else { shapes[0] };
-        let (a, b, has_effects) = match (self.plan(&left), self.plan(&right)) {
-            (Plan::Native { has_effects: true, .. }, Plan::Native { .. }) if name == "zip" => {
-                return self.stage("zip in step", left, vec![right], span);
-            }
-            (Plan::Native { item: a, has_effects: first }, Plan::Native { item: b, has_effects: second }) => {
-                (a, b, first || second)
-            }
-            _ if name == "zip" && !can_pause(&right) => return self.zip_with_stages(left, right, site, span),
-            _ => return self.stage(name, left, vec![right], span),
+    /// The two iterators of a `zip` or a `chain`, in the order of their evaluation.
+    fn sides(&mut self, left: Value<'a>, right: Value<'a>) -> Result<[Value<'a>; 2]> {
+        let (statements, right) = self.aside(|this| this.iterator_of(right));
+        let left = if super::loss::has_work(&statements) { self.settle(left)? } else { left };
+        self.statements.extend(statements);
+        Ok([left, right?])
+    }
+
+    fn chain(&mut self, left: Value<'a>, right: Value<'a>, span: Span) -> Result<Value<'a>> {
+        let [left, right] = self.sides(left, right)?;
+        let of = self.facts.shapes.inside(left.flow.shape, Form::Iterator);
+        let (Plan::Native { item: a, has_effects: first }, Plan::Native { item: b, has_effects: second }) =
+            (self.plan(&left), self.plan(&right))
+        else {
+            return self.stage("chain", left, vec![right], span);
         };
-        let (left, right, method) = (self.operand(&left), self.operand(&right), syn::Ident::new(name, span));
+        let (left, right) = (self.operand(&left), self.operand(&right));
         let (code, item) = match (&a, &b) {
-            (Item::Plain(_), Item::Plain(_)) => (code!(span=> #left.#method(#right)), Item::Plain(of)),
-            _ if name == "zip" => (code!(span=> #left.zip(#right)), Item::Pair(Rc::new([a, b]))),
+            (Item::Plain(_), Item::Plain(_)) => (code!(span=> #left.chain(#right)), Item::Plain(of)),
             _ => (
                 code!(span=> #left.map(__ad::Side::First).chain(#right.map(__ad::Side::Second))),
                 Item::Either(Rc::new([a, b])),
             ),
         };
+        Ok(self.native(code, item, first || second, of, span))
+    }
+
+    pub(super) fn zip(
+        &mut self,
+        expr: &'a Expr,
+        written: [&'a Expr; 2],
+        left: Value<'a>,
+        right: Value<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let [left, right] = self.sides(left, right)?;
+        let shapes = [&left, &right].map(|side| self.facts.shapes.inside(side.flow.shape, Form::Iterator));
+        let of = self.facts.shapes.make(Form::Tuple(shapes.to_vec()));
+        let overrun = self.overrun(expr, written, &left.flow);
+        let (a, b, has_effects) = match (self.plan(&left), self.plan(&right)) {
+            (Plan::Native { has_effects: true, .. }, Plan::Native { .. }) => {
+                return self.stage("zip in step", left, vec![right], span);
+            }
+            (Plan::Native { item: a, .. }, Plan::Native { item: b, has_effects }) => (a, b, has_effects),
+            _ => return self.zip_with_stages(left, right, overrun, self.key(expr, 1), span),
+        };
+        let (left, right) = (self.operand(&left), self.operand(&right));
+        let code = match overrun {
+            Overrun::Harmless => code!(span=> #left.zip(#right)),
+            Overrun::UnlessTrusted => code!(span=> __ad::zip_as_folded(#left, #right)),
+            Overrun::Doubtful => code!(span=> __ad::zip_in_step(#left, #right)),
+        };
+        let is_plain = matches!((&a, &b), (Item::Plain(_), Item::Plain(_)));
+        let item = if is_plain { Item::Plain(of) } else { Item::Pair(Rc::new([a, b])) };
         Ok(self.native(code, item, has_effects, of, span))
     }
 
     /// One side of a `zip` runs the loop, and the other has to wait for it between items.
-    fn zip_with_stages(&mut self, left: Value<'a>, right: Value<'a>, site: Key, span: Span) -> Result<Value<'a>> {
-        let left = self.settle(left)?;
-        if can_pause(&left) {
-            return self.stage("zip from the right", right, vec![left], span);
+    fn zip_with_stages(
+        &mut self,
+        mut left: Value<'a>,
+        mut right: Value<'a>,
+        overrun: Overrun,
+        site: Key,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let in_step = if overrun == Overrun::Harmless { "" } else { " in step" };
+        if !can_pause(&right) {
+            left = self.settle(left)?;
+            if can_pause(&left) {
+                return self.stage(&format!("zip from the right{in_step}"), right, vec![left], span);
+            }
+            right = self.buffered(right, "the second side of this `zip`", site, span)?;
         }
-        let right = self.buffered(right, "the second side of this `zip`", site, span)?;
-        self.stage("zip", left, vec![right], span)
+        self.stage(&format!("zip{in_step}"), left, vec![right], span)
     }
 
     /// Whether calling `function` may change a variable or print, as far as its text shows.

@@ -9,9 +9,8 @@ use super::{Key, Lowerer, refuse};
 use proc_macro2::Span;
 use syn::Result;
 
-/// The stages that may end before their source does.
-const ENDING: &[&str] =
-    &["take", "take_while", "map_while", "scan", "zip", "zip in step", "zip from the right", "from_fn", "successors"];
+/// The stages that may end before their source does, beside each kind of `zip`.
+const ENDING: &[&str] = &["take", "take_while", "map_while", "scan", "from_fn", "successors"];
 
 impl<'a> Lowerer<'a, '_> {
     /// Whether a closure of this iterator does more than compute its result.
@@ -45,7 +44,7 @@ impl<'a> Lowerer<'a, '_> {
     fn check_stages(&mut self, flow: &Flow<'a>, ends: bool, span: Span) -> bool {
         let Link::Iterator(iterator) = &flow.link else { return ends };
         let Plan::Staged { inner, stage, arguments } = iterator.plan() else { return ends };
-        let ends = ends || ENDING.contains(&&**stage);
+        let ends = ends || ENDING.contains(&&**stage) || stage.starts_with("zip");
         if let ([other], true) = (arguments.as_slice(), &**stage == "chain" || stage.starts_with("zip")) {
             let (code, ends) = (self.operand(other), self.check_stages(&other.flow, ends, span));
             self.run(span, code!(span=> __ad::check_run_ahead(&#code, #ends);));

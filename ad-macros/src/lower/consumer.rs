@@ -9,7 +9,7 @@ use proc_macro2::Span;
 use syn::{Expr, Result};
 
 /// The methods that take `&mut self`, and leave the rest of the items.
-const STOP_EARLY: &[&str] = &[
+pub const STOP_EARLY: &[&str] = &[
     "next",
     "next_back",
     "next_if",

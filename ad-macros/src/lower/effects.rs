@@ -12,7 +12,12 @@ use syn::Expr;
 use syn::visit::{self, Visit};
 
 pub fn has_side_effects<'a>(lowerer: &Lowerer<'a, '_>, closure: &Closure<'a>) -> bool {
-    let mut search = Search { lowerer, closure, own: Vec::new(), found: false };
+    has_side_effects_beyond(lowerer, closure, Vec::new())
+}
+
+/// The same, where changes to the variables `own` do not count.
+pub fn has_side_effects_beyond<'a>(lowerer: &Lowerer<'a, '_>, closure: &Closure<'a>, own: Vec<syn::Ident>) -> bool {
+    let mut search = Search { lowerer, closure, own, found: false };
     search.visit_expr_closure(closure.syntax);
     search.found
 }

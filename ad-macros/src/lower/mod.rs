@@ -48,6 +48,7 @@ mod names;
 mod observe;
 mod order;
 mod origin;
+mod overrun;
 mod own_type;
 mod pattern;
 mod place;
@@ -139,6 +140,7 @@ struct SlotInfo {
 
 struct Lowerer<'a, 'f> {
     function: &'a Function,
+    body: &'a syn::Block,
     arena: &'a typed_arena::Arena<Expr>,
     facts: &'f mut Facts<'a>,
     oracle: &'f mut Oracle,
@@ -186,8 +188,8 @@ pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &m
     let arena = typed_arena::Arena::new();
     let mut facts = Facts::default();
     for _ in 0..MOST_ROUNDS {
-        let mut lowerer = Lowerer::new(function, &arena, &mut facts, oracle, for_callers);
-        let program = lowerer.function_body(&body, inputs);
+        let mut lowerer = Lowerer::new(function, &body, &arena, &mut facts, oracle, for_callers);
+        let program = lowerer.function_body(inputs);
         lowerer.check_peeks();
         let (errors, doubts, over_limit) = (lowerer.errors.split_off(0), lowerer.doubts, lowerer.is_over_limit());
         if facts.shapes.settle() {
@@ -209,6 +211,7 @@ pub fn lower(function: &Function, inputs: &[bool], for_callers: bool, oracle: &m
 impl<'a, 'f> Lowerer<'a, 'f> {
     fn new(
         function: &'a Function,
+        body: &'a syn::Block,
         arena: &'a typed_arena::Arena<Expr>,
         facts: &'f mut Facts<'a>,
         oracle: &'f mut Oracle,
@@ -216,6 +219,7 @@ impl<'a, 'f> Lowerer<'a, 'f> {
     ) -> Self {
         Self {
             function,
+            body,
             arena,
             facts,
             oracle,
@@ -250,8 +254,8 @@ impl<'a, 'f> Lowerer<'a, 'f> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    fn function_body(&mut self, body: &'a syn::Block, inputs: &[bool]) -> Program {
-        let (function, span) = (self.function, self.function.name.span());
+    fn function_body(&mut self, inputs: &[bool]) -> Program {
+        let (function, body, span) = (self.function, self.body, self.function.name.span());
         let parameters = function.parameters.iter().zip(inputs).map(|(p, &input)| self.parameter(p, input)).collect();
 
         let shape = self.shape_of_type(&function.result, self.key(&function.result, 0));

@@ -75,9 +75,12 @@ impl<'a> Lowerer<'a, '_> {
                     span,
                 )
             }
-            ("zip", 2) => {
+            ("zip", 2)
+                if let Some((expr @ Expr::Call(call), _)) = self.current
+                    && call.args.len() == 2 =>
+            {
                 let first = self.iterator_of(arguments.remove(0))?;
-                self.adapt("zip", first, arguments, site, span)
+                self.zip(expr, [&call.args[0], &call.args[1]], first, arguments.remove(0), span)
             }
             ("once" | "repeat" | "repeat_n", 1 | 2) => {
                 let arguments = self.settle_all(arguments)?;

@@ -134,6 +134,18 @@ impl Reading {
         self.variable(var).writes.iter().any(|time| during.contains(time))
     }
 
+    /// The same, or through a variable that may have borrowed it before.
+    pub fn may_change(&self, var: Var, during: &Range<Time>) -> bool {
+        let is_holder = |other: &Variable, time: &Time| {
+            other.class < Class::Copy && (other.born == *time && other.may_be_borrow || other.writes.contains(time))
+        };
+        let others = || self.variables.iter().enumerate().filter(|(at, _)| *at != var.0).map(|(_, other)| other);
+        let mut earlier = self.variable(var).writes.iter().filter(|time| **time < during.start);
+        let is_lent = earlier.any(|time| others().any(|other| is_holder(other, time)));
+        let mut read = self.lines[during.clone()].iter().flat_map(|line| &line.reads);
+        self.is_written(var, during) || is_lent && read.any(|it| *it != var && self.variable(*it).class < Class::Copy)
+    }
+
     /// `scope` and those around it, from the inside out.
     pub fn enclosing(&self, scope: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(scope), |&scope| self.scopes[scope].parent)

@@ -110,19 +110,27 @@ pub fn definition(name: &str) -> Option<TokenStream> {
             emit((item, partner));
         }),
         // As `zip` does, it asks the left side first.
-        "zip from the right" => quote!(|it, mut left, emit| {
-            let mut waiting = left.next();
-            if waiting.is_some() {
-                for item in it {
-                    let __ad::Some(partner) = waiting else { break };
-                    emit((partner, item));
-                    waiting = left.next();
-                    if waiting.is_none() {
-                        break;
+        "zip from the right" | "zip from the right in step" => {
+            let check = name.ends_with("in step").then(|| {
+                quote!(if waiting.is_some() {
+                    __ad::zip_overrun()
+                })
+            });
+            quote!(|it, mut left, emit| {
+                let mut waiting = left.next();
+                if waiting.is_some() {
+                    for item in it {
+                        let __ad::Some(partner) = waiting else { break };
+                        emit((partner, item));
+                        waiting = left.next();
+                        if waiting.is_none() {
+                            break;
+                        }
                     }
                 }
-            }
-        }),
+                #check
+            })
+        }
         "fuse" => quote!(|it, emit| for item in it {
             emit(item);
         }),
