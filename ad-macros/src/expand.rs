@@ -90,6 +90,7 @@ fn free_function(item: &ItemFn, options: Options) -> Result<TokenStream> {
     let callee = query::Callee {
         id,
         is_pure: crate::analyse::reading::is_pure(&function),
+        has_loop: crate::analyse::reading::has_loop(&function.body),
         floats: function.options.floats.clone(),
         parameters: function.parameters.iter().map(|parameter| parameter.ty.clone()).collect(),
         result: function.result.clone(),

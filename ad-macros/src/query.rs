@@ -57,6 +57,8 @@ pub struct Callee {
     pub id: u64,
     /// Whether its text shows that it has no side effect.
     pub is_pure: bool,
+    /// Whether its text shows a loop, or a method that runs an iterator.
+    pub has_loop: bool,
     pub floats: Vec<Ident>,
     pub parameters: Vec<Type>,
     pub result: Type,
@@ -187,6 +189,7 @@ impl Parse for Answer {
                     Callee {
                         id,
                         is_pure: input.parse::<syn::LitBool>()?.value,
+                        has_loop: input.parse::<syn::LitBool>()?.value,
                         floats: list(input)?,
                         parameters: list(input)?,
                         result: input.parse()?,
@@ -205,8 +208,8 @@ impl Parse for Answer {
 
 impl ToTokens for Callee {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { id, is_pure, floats, parameters, result } = self;
-        tokens.extend(quote!(function #id #is_pure (#(#floats),*) (#(#parameters),*) #result));
+        let Self { id, is_pure, has_loop, floats, parameters, result } = self;
+        tokens.extend(quote!(function #id #is_pure #has_loop (#(#floats),*) (#(#parameters),*) #result));
     }
 }
 

@@ -116,7 +116,7 @@ pub fn scale<A: Floats + ?Sized, F: Real>(gradient: &mut A, adjoint: F) {
     each_float(gradient, |float| *float = crate::rules::chain(to_f64(adjoint), *float));
 }
 
-pub(crate) fn vanishes<A: Floats>(adjoint: &mut A) -> bool {
+pub fn vanishes<A: Floats + ?Sized>(adjoint: &mut A) -> bool {
     struct AllZero(bool);
     impl Visitor for AllZero {
         const SEES_HIDDEN: bool = true;

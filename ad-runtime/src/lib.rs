@@ -41,6 +41,7 @@ mod arguments;
 #[cfg(feature = "ndarray")]
 mod array;
 mod array_builder;
+mod at_once;
 mod call;
 mod carrier;
 mod checkpoint;
@@ -169,6 +170,7 @@ pub mod __private {
     #[cfg(feature = "ndarray")]
     pub use crate::array::{array_like, indices, places, stretched, visits};
     pub use crate::array_builder::*;
+    pub use crate::at_once::*;
     pub use crate::call::*;
     pub use crate::carrier::*;
     pub use crate::checkpoint::*;

@@ -24,7 +24,7 @@ pub struct Given<'a, A: Floats + ?Sized, N: Blank>(pub Shade<'a, A, N>, pub bool
 /// A parameter that has a shadow, for an adjoint of type `P`.
 pub struct Shadowed<P: ?Sized> {
     /// The length of a slice.
-    len: usize,
+    pub(crate) len: usize,
     /// Present for a `&mut` whose incoming value the callee does not differentiate.
     ignored: Option<Name>,
     adjoint: PhantomData<fn(&P)>,
@@ -51,23 +51,28 @@ pub struct AllUnshadowed(pub Name);
 pub trait Parameters {
     /// The list of the shadows of those that have one.
     type Shades<'a, N: Blank>;
+    /// The list of their adjoints.
+    type Adjoints<'a>;
     fn absent<'a, N: Blank>() -> Self::Shades<'a, N>;
 }
 
 impl Parameters for () {
     type Shades<'a, N: Blank> = ();
+    type Adjoints<'a> = ();
     #[inline(always)]
     fn absent<'a, N: Blank>() -> Self::Shades<'a, N> {}
 }
 
 impl Parameters for AllUnshadowed {
     type Shades<'a, N: Blank> = ();
+    type Adjoints<'a> = ();
     #[inline(always)]
     fn absent<'a, N: Blank>() -> Self::Shades<'a, N> {}
 }
 
 impl<P: Floats + ?Sized, Rest: Parameters> Parameters for (Shadowed<P>, Rest) {
     type Shades<'a, N: Blank> = (Shade<'a, P, N>, Rest::Shades<'a, N>);
+    type Adjoints<'a> = (&'a mut P, Rest::Adjoints<'a>);
     #[inline(always)]
     fn absent<'a, N: Blank>() -> Self::Shades<'a, N> {
         (Shade::absent(), Rest::absent())
@@ -76,6 +81,7 @@ impl<P: Floats + ?Sized, Rest: Parameters> Parameters for (Shadowed<P>, Rest) {
 
 impl<Rest: Parameters> Parameters for (Unshadowed, Rest) {
     type Shades<'a, N: Blank> = Rest::Shades<'a, N>;
+    type Adjoints<'a> = Rest::Adjoints<'a>;
     #[inline(always)]
     fn absent<'a, N: Blank>() -> Self::Shades<'a, N> {
         Rest::absent()
@@ -184,8 +190,24 @@ pub struct Opened<'a, M, C: Carrier, Seed: Adjoint, P: Parameters> {
 pub trait Caller<P: Parameters, Seed: Adjoint> {
     type Mode: Mode;
     type Carrier: Carrier;
+    /// Whether the callee may run its backward sweep too. Only then can the methods after `open` be called.
+    const AT_ONCE: bool = false;
 
     fn open(&mut self, parameters: P) -> Opened<'_, Self::Mode, Self::Carrier, Seed, P>;
+
+    /// A bit for each argument whose derivative is asked for.
+    fn wanted(&self) -> u64 {
+        unreachable!()
+    }
+
+    fn adjoints(&mut self, _parameters: P) -> (&mut Self::Mode, &mut Seed, P::Adjoints<'_>) {
+        unreachable!()
+    }
+
+    /// Says that the backward sweep has run.
+    fn reversed(&mut self) {
+        unreachable!()
+    }
 }
 
 impl<M: Mode, C: Carrier, Seed: Adjoint, P: Parameters, A: Pass<P, C::Number>> Caller<P, Seed>

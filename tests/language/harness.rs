@@ -48,6 +48,16 @@ macro_rules! check_slice {
     )+};
 }
 
+/// Checks `f(x: &[f64])`, and that its gradient takes no memory for a million terms.
+macro_rules! check_sum {
+    () => {
+        check_slice!();
+        let x: Vec<f64> = (0..1_000_000).map(|i| 1.0 + f64::from(i % 7 - 3) / 1e7).collect();
+        let mut gradient = vec![0.0; x.len()];
+        assert_eq!(allocation_counter::measure(|| assert!(f_grad_into(&x, &mut gradient).is_finite())).bytes_total, 0);
+    };
+}
+
 /// A test for each function of a slice, by the macro `$check`.
 macro_rules! slice_functions {
     ($check:ident: $($name:ident |$x:ident| $body:block)*) => {$(

@@ -5,6 +5,7 @@ mod harness;
 
 mod algorithms;
 mod bindings;
+mod callee_sums;
 mod calls;
 mod checkpoints;
 mod closures;

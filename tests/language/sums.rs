@@ -3,16 +3,6 @@
 use ad_runtime::{Differentiable, differentiate};
 use allocation_counter::measure;
 
-/// Checks `f(x: &[f64])`, and that its gradient takes no memory for a million terms.
-macro_rules! check_sum {
-    () => {
-        check_slice!();
-        let x: Vec<f64> = (0..1_000_000).map(|i| 1.0 + f64::from(i % 7 - 3) / 1e7).collect();
-        let mut gradient = vec![0.0; x.len()];
-        assert_eq!(measure(|| assert!(f_grad_into(&x, &mut gradient).is_finite())).bytes_total, 0);
-    };
-}
-
 #[differentiate]
 fn bump(a: f64, b: f64) -> f64 {
     if a > b { (a - b).sin() } else { a * b }

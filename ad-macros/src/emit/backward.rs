@@ -110,7 +110,10 @@ impl<'p> Sweep<'p> {
                 let checked = place(checked);
                 quote_spanned!(span=> if false { __ad::inert(#checked); })
             }
-            Kind::Call(call) => self.call(call, span),
+            Kind::Call(call) => match self.fusion.of_call(statement) {
+                Some(way) => self.after_fused_call(statement, call, way),
+                None => self.call(call, span),
+            },
             Kind::Branch(branch) => self.branch(branch, left),
             Kind::Scope { exit, body, .. } => {
                 let (name, body) = (register(*exit), self.backward(body, left));
@@ -209,7 +212,7 @@ impl<'p> Sweep<'p> {
         quote!(for _ in 0..#counter { #pop #(#derived)* #body #(#steps)* })
     }
 
-    fn call(&self, call: &Call, span: Span) -> TokenStream {
+    pub fn call(&self, call: &Call, span: Span) -> TokenStream {
         let argument = |argument @ Argument { place, followed, .. }: &Argument| {
             let adjoint = place.as_ref().map_or_else(|| quote!(&mut __ad::Nil), |place| self.place(place, span));
             let origins = self.origins(argument);

@@ -26,7 +26,7 @@ fn record(function: &Function) -> TokenStream {
 
 /// The parameters as the runtime's `Caller` takes them: their type, and their value. `__len{at}` must
 /// hold the length of each slice.
-fn described(mirror: &Mirror, entry: &Entry) -> (TokenStream, TokenStream) {
+pub fn described(mirror: &Mirror, entry: &Entry) -> (TokenStream, TokenStream) {
     let function = mirror.function;
     let (types, values): (Vec<TokenStream>, Vec<TokenStream>) = (function.parameters.iter().enumerate())
         .map(|(at, parameter)| {
@@ -58,7 +58,7 @@ fn site(mirror: &Mirror) -> TokenStream {
     quote!(impl __ad::Caller<__Parameters<#(#generics),*>, #seed>)
 }
 
-pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
+pub fn kernels(function: &Function, own: &Entry, entry: &Entry) -> TokenStream {
     let (mirror, names) = (Mirror::new(function), argument_names(function));
     let (generics, seed, record, result) = (mirror.generics(), mirror.seed(), record(function), &function.result);
     let (parameters, arguments): (Vec<_>, _) = (generics.params.iter().collect(), generic_arguments(&generics));
@@ -97,14 +97,17 @@ pub fn kernels(function: &Function, entry: &Entry) -> TokenStream {
     let backward = entry.reverse(function, &quote!((&mut *__seed, #(#lent,)*)), &quote!(__wanted));
     let unbounded = super::mirror::unbounded_parameters(&function.generics);
     let (site, (described_type, described)) = (site(&mirror), described(&mirror, entry));
+    let [at_once, start] = super::at_once::callee_side(&mirror, own, entry);
     quote! {
         type __Parameters<#(#unbounded),*> = __ad::Using<#described_type, __Generics<#(#arguments),*>>;
 
         impl __Kernels {
+            #at_once
             #inline
             pub fn forward<#(#parameters),*>(self, #(#names: #types,)* mut __site: #site) -> (#result, #record)
             where #(#predicates),*
             {
+                #start
                 #(let #lens = #measured.len();)*
                 let __ad::Opened { mode: __mode, carrier: __carrier, result: __result, parameters: __shadows, wanted: __wanted } =
                     __ad::Caller::open(&mut __site, #described);

@@ -1,11 +1,12 @@
 //! The code around a loop that is reversed term by term.
 
+use super::at_once::Offer;
 use super::backward::Left;
 use super::forward::Forward;
 use super::sweep::{Sweep, adjoint, count, number, register};
 use crate::analyse::reading::Var;
 use crate::fuse::{Ending, Factor, Fused, Piece, Replay, Share, Term, Value, Way};
-use crate::ir::{Block, Kind, Place, Register, Slot, Statement};
+use crate::ir::{Block, Kind, Place, Register, Slot, Statement, walk};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -52,6 +53,21 @@ impl<'p> Sweep<'p> {
     pub fn with_adjoints(&self, code: &TokenStream) -> TokenStream {
         let names = self.lent.iter().map(|slot| adjoint(*slot));
         quote!(if let __ad::Some((#(&mut ref mut #names,)*)) = __adjoints { #code })
+    }
+
+    pub fn offer(&self) -> Offer {
+        let mut is_costly = false;
+        walk(&self.program.body, &mut |statement| {
+            let Kind::Loop { body, .. } = &statement.kind else { return };
+            walk(body, &mut |inner| {
+                is_costly |= matches!(&inner.kind, Kind::Apply(apply) if apply.operation.is_costly)
+            });
+        });
+        Offer {
+            gains: !self.fusion.is_empty() || !self.elementwise.is_empty(),
+            scales: self.fusion.ways().any(|way| matches!(way, Way::Scaled { .. })),
+            reruns_cheaply: !self.fusion.is_empty() && self.storage() == Storage::None && !is_costly,
+        }
     }
 
     pub fn storage(&self) -> Storage {
@@ -119,8 +135,8 @@ impl<'p> Sweep<'p> {
         if *is_negative { quote!(-#seed) } else { seed }
     }
 
-    pub fn before_fused(&self, fused: &Fused) -> TokenStream {
-        match &fused.way {
+    pub fn before_fused(&self, way: &Way) -> TokenStream {
+        match way {
             Way::Seeded(seeds) => {
                 let seeds = seeds.iter().map(|(slot, terms)| {
                     let (name, terms) = (adjoint(*slot), terms.iter().map(|term| self.seed(term)));
@@ -170,25 +186,30 @@ impl<'p> Sweep<'p> {
         let code = match &fused.way {
             Way::Seeded(_) => TokenStream::new(),
             Way::Scaled { accumulator, floats, containers } => {
-                let (weight, containers) = (adjoint(*accumulator), containers.iter().map(|slot| self.whole(*slot)));
-                let (floats, held): (Vec<TokenStream>, Vec<_>) =
-                    floats.iter().map(|(slot, held)| (self.whole(*slot), register(*held))).unzip();
                 // What the loop has gathered is scaled too, so it cannot wait until the loop is left.
                 let handed =
                     if let Kind::Loop { count, .. } = statement.kind { self.hand_over(count) } else { quote!() };
-                quote! {
-                    #handed
-                    #(__ad::weigh(&mut #held, __ad::to_f64(#weight)); __ad::add(#floats, #held);)*
-                    #(__ad::scale(#containers, #weight);)*
-                }
+                let scaling = self.scaling(*accumulator, floats, containers);
+                quote!(#handed #scaling)
             }
             Way::Replayed(replay) => self.replay(statement, replay),
         };
         quote!(#code __resume = __ad::usize::MAX;)
     }
 
-    fn replay(&self, statement: &'p Statement, Replay { blocks, numbers, reductions }: &Replay) -> TokenStream {
-        let Kind::Loop { count, .. } = &statement.kind else { return TokenStream::new() };
+    /// Applies the true adjoint of `accumulator` to what came of taking it for 1.
+    pub fn scaling(&self, accumulator: Slot, floats: &[(Slot, Register)], containers: &[Slot]) -> TokenStream {
+        let (weight, containers) = (adjoint(accumulator), containers.iter().map(|slot| self.whole(*slot)));
+        let (floats, held): (Vec<TokenStream>, Vec<_>) =
+            floats.iter().map(|(slot, held)| (self.whole(*slot), register(*held))).unzip();
+        quote! {
+            #(__ad::weigh(&mut #held, __ad::to_f64(#weight)); __ad::add(#floats, #held);)*
+            #(__ad::scale(#containers, #weight);)*
+        }
+    }
+
+    /// `code`, with the variables that it had in its first run.
+    pub fn in_setting(&self, Replay { blocks, numbers, .. }: &Replay, code: TokenStream) -> TokenStream {
         let piece = |piece: &Piece| {
             let (var, memento) = match piece {
                 Piece::Code(code) => return code.clone(),
@@ -198,8 +219,13 @@ impl<'p> Sweep<'p> {
             let (name, memento) = (&self.reading.variable(*var).name, register(memento));
             quote!(let mut #name = __ad::recalled(#memento);)
         };
-        let code = within(blocks, piece, Forward::new(self, None).second_run(statement));
-        let starts = reductions.iter().map(|(factor, state)| {
+        within(blocks, piece, code)
+    }
+
+    fn replay(&self, statement: &'p Statement, replay: &Replay) -> TokenStream {
+        let Kind::Loop { count, .. } = &statement.kind else { return TokenStream::new() };
+        let code = self.in_setting(replay, Forward::new(self, None).second_run(statement));
+        let starts = replay.reductions.iter().map(|(factor, state)| {
             let (accumulator, state) = (self.whole(factor.accumulator), register(*state));
             quote!(__ad::weigh(#accumulator, #state.slope_by_start());)
         });

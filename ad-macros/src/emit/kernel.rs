@@ -1,5 +1,6 @@
 //! A function's kernels, as methods of a hidden type. Companions and callers find it by its number.
 
+use super::at_once::Offer;
 use super::backward::Left;
 use super::forward::Forward;
 use super::fused::Storage;
@@ -8,15 +9,15 @@ use super::mirror::{Mirror, generic_arguments, quiet, unbounded_parameters};
 use super::sweep::{Sweep, adjoint, gatherer, pairs, pointer, register, shadow};
 use super::tangent::list;
 use super::{callee, companions};
+use crate::analyse::parameter_bit;
 use crate::analyse::types::{Typed, float_types};
-use crate::analyse::{Need, parameter_bit};
 use crate::compile::Kernel;
 use crate::fuse::suits_estimates;
 use crate::ir::{Kind, Level, Program, Register, Slot, walk};
 use crate::syntax::function::Function;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use syn::Error;
 
 /// The anonymous scope that holds the hidden type, and then `contents`.
@@ -60,6 +61,7 @@ pub struct Entry {
     /// The parameters whose incoming values it differentiates.
     pub inputs: Vec<usize>,
     pub storage: Storage,
+    pub offer: Offer,
     /// Whether an error estimate can reverse the sums term by term, as a gradient does.
     pub fuses_estimates: bool,
     /// Whether it is so small that a caller's loop must see all of it.
@@ -90,7 +92,7 @@ pub fn kernels(function: &Function, own: &Kernel, for_callers: Option<&Kernel>) 
 
 /// What the companions call, and what differentiated callers do.
 pub fn entry_points(function: &Function, own: &Entry, for_callers: &Entry) -> TokenStream {
-    let (companions, callee) = (companions::kernels(function, own), callee::kernels(function, for_callers));
+    let (companions, callee) = (companions::kernels(function, own), callee::kernels(function, own, for_callers));
     quote!(#companions #callee)
 }
 
@@ -107,6 +109,7 @@ pub fn stubs(function: &Function, error: Error) -> TokenStream {
         inputs: lent.clone(),
         lent,
         storage: Storage::None,
+        offer: Offer::default(),
         fuses_estimates: false,
         is_small: false,
     };
@@ -163,11 +166,10 @@ fn variables(sweep @ Sweep { program, plan, types, .. }: &Sweep) -> TokenStream 
         Some(ty) => quote!(__ad::#function::<#ty>()),
         None => quote!(__ad::#function()),
     };
-    let is_used = |kept: &Register| plan.need(*kept) != Need::Never || plan.steps.registers.contains(kept);
-    let registers = (0..program.registers).map(Register).filter(is_used);
+    let registers = (0..program.registers).map(Register).filter(|kept| sweep.is_read(*kept));
     let registers = registers.map(|kept| (register(kept), zero(Typed::Register(kept), quote!(unset))));
     let own = plan.adjoints.iter().filter(|slot| sweep.has_adjoint(**slot) && !sweep.lent.contains(slot));
-    let adjoints = own.map(|&slot| match program.floats[slot.0] && program.levels[slot.0] == Level::Active {
+    let adjoints = own.map(|&slot| match sweep.is_active_float(slot) {
         true => (adjoint(slot), zero(Typed::Slot(slot), quote!(nothing))),
         false => (adjoint(slot), quote!(__ad::unfilled())),
     });
@@ -189,18 +191,18 @@ fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, na
     let lent_slots = program.lent_slots();
     let optional =
         inputs.iter().filter(|&&at| !function.parameters[at].active).fold(0, |bits, &at| bits | parameter_bit(at));
-    let has_gradient = function.has_gradient() && !function.options.callee_only;
+    let has_gradient = name == "own" && function.has_gradient() && !function.options.callee_only;
+    let returns_float = function.has_gradient() && function.outcome().wrapper.is_none();
     let reading = crate::analyse::reading::read(function, program);
-    let mut sweep = Sweep::new(kernel, &reading, lent_slots.clone(), optional, name == "own" && has_gradient);
-    if is_long(program) {
-        sweep.types = float_types(function, program);
-    }
+    let types = if is_long(program) { float_types(function, program) } else { HashMap::new() };
+    let sweep = Sweep::new(kernel, &reading, types, optional, has_gradient || returns_float);
     let fuses_estimates = sweep.elementwise.is_empty() && suits_estimates(&sweep.fusion, program, plan, &reading);
     let entry = Entry {
         name: format_ident!("{name}"),
         lent,
         inputs,
         storage: sweep.storage(),
+        offer: if returns_float { sweep.offer() } else { Offer::default() },
         fuses_estimates,
         is_small: is_small(program),
     };
@@ -252,6 +254,6 @@ fn sweep(function: &Function, kernel @ Kernel { program, plan, .. }: &Kernel, na
             __ad::Returned(__value)
         }
     };
-    let errors = sweep.fusion.errors.iter().map(Error::to_compile_error);
+    let errors = sweep.fusion.errors.iter().filter(|_| has_gradient).map(Error::to_compile_error);
     (entry, quote!(#(#errors)* #code))
 }

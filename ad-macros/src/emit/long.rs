@@ -4,7 +4,6 @@
 //! So a long block declares its temporaries many at a time, and assigns them later.
 
 use super::sweep::Sweep;
-use crate::analyse::Need;
 use crate::analyse::types::Typed;
 use crate::ir::operations::CAST;
 use crate::ir::{Block, Kind, Program, Register, Statement};
@@ -85,9 +84,7 @@ pub fn without_inference(block: &Block, sweep: &Sweep) -> HashMap<*const Stateme
             // An operand may be a reference, but a result is not.
             Kind::Keep { register, value } if results.contains(register) => {
                 let (name, temporary) = (super::sweep::register(*register), kept_temporary(value)?);
-                let is_read =
-                    sweep.plan.need(*register) != Need::Never || sweep.plan.steps.registers.contains(register);
-                is_read.then(|| quote!(#name = #temporary;))?
+                sweep.is_read(*register).then(|| quote!(#name = #temporary;))?
             }
             _ => return None,
         };

@@ -1,5 +1,6 @@
 //! From the IR and its plan to Rust. All checking is over by now.
 
+mod at_once;
 mod backward;
 mod callee;
 mod checkpoint;

@@ -161,6 +161,7 @@ pub fn own_rule(function: &Function, rule: &OwnRule, annotated: Option<u64>) -> 
         name: format_ident!("own"),
         lent: active.clone(),
         inputs: active.clone(),
+        offer: super::at_once::Offer::default(),
         storage: super::fused::Storage::Bounded,
         fuses_estimates: false,
         is_small: false,

@@ -123,10 +123,11 @@ impl<'p> Sweep<'p> {
     pub fn new(
         Kernel { program, plan, .. }: &'p Kernel,
         reading: &'p Reading,
-        lent: Vec<Slot>,
+        types: HashMap<Typed, Ident>,
         optional: u64,
         may_fuse: bool,
     ) -> Self {
+        let lent = program.lent_slots();
         let (mut exits, mut typed) = (HashMap::new(), plan.steps.stored.clone());
         let tangents = transform::tangents(program, plan, &lent);
         typed.extend(
@@ -173,7 +174,7 @@ impl<'p> Sweep<'p> {
             unsaved,
             fleeting,
             typed,
-            types: HashMap::new(),
+            types,
             tangents,
             lent,
             optional,
@@ -189,8 +190,16 @@ impl<'p> Sweep<'p> {
 
     /// Whether the slot is a float whose adjoint is declared with its type.
     pub fn is_written_out(&self, slot: Slot) -> bool {
-        let is_active_float = self.program.floats[slot.0] && self.program.levels[slot.0] == Level::Active;
-        is_active_float && self.types.contains_key(&Typed::Slot(slot))
+        self.is_active_float(slot) && self.types.contains_key(&Typed::Slot(slot))
+    }
+
+    pub fn is_active_float(&self, slot: Slot) -> bool {
+        self.program.floats[slot.0] && self.program.levels[slot.0] == Level::Active
+    }
+
+    /// Whether some sweep reads the register.
+    pub fn is_read(&self, register: Register) -> bool {
+        self.plan.need(register) != Need::Never || self.plan.steps.registers.contains(&register)
     }
 
     pub fn exit_number(&self, statement: &Statement) -> usize {

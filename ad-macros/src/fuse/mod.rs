@@ -2,6 +2,7 @@
 //!
 //! This applies when one call runs both sweeps, as for a gradient. Every loop keeps its stored form too.
 
+mod calls;
 mod checkpoint;
 mod memo;
 mod rebuild;
@@ -29,6 +30,7 @@ const MOST_WORKING_EXITS: usize = 6;
 #[derive(Default)]
 pub struct Fusion<'p> {
     loops: HashMap<*const Statement, Fused<'p>>,
+    calls: HashMap<*const Statement, Way<'p>>,
     /// The loops that store their values for a stretch at a time.
     checkpoints: HashMap<*const Statement, Checkpoints>,
     /// Requests for checkpoints that cannot be met.
@@ -122,30 +124,39 @@ struct Planner<'a, 'p> {
     kept_at: HashMap<Register, Time>,
     /// What a pointer may reach, and so change without naming it.
     pointed_at: BTreeSet<Slot>,
+    /// The adjoints that the loops scale if no call is fused. Calls are planned once that is known, and leave those alone.
+    scaled_by_loops: Option<BTreeSet<Slot>>,
 }
 
 /// `lent` has the slots that the caller reads or writes.
 pub fn plan<'p>(program: &'p Program, plan: &Plan, reading: &Reading, lent: &[Slot]) -> Fusion<'p> {
-    let mut fusion = Fusion { registers: program.registers..program.registers, ..Fusion::default() };
+    let empty = || Fusion { registers: program.registers..program.registers, ..Fusion::default() };
     if reading.is_blind() {
+        let mut fusion = empty();
         walk(&program.body, &mut |statement| {
             fusion.refuse(statement, "the function has `unsafe` code or a macro that names its variables")
         });
         return fusion;
     }
     let (sums, kept_at, pointed_at) = (HashMap::new(), HashMap::new(), BTreeSet::new());
-    let mut planner = Planner { program, plan, reading, lent, sums, kept_at, pointed_at };
+    let mut planner = Planner { program, plan, reading, lent, sums, kept_at, pointed_at, scaled_by_loops: None };
+    let mut has_calls = false;
     walk(&program.body, &mut |statement| match &statement.kind {
         Kind::Keep { register, .. } => drop(planner.kept_at.insert(*register, reading.times(statement).start)),
         Kind::Point { target, .. } => drop(planner.pointed_at.insert(target.root)),
+        Kind::Call(call) => has_calls |= call.may_fuse(program),
         Kind::Loop { .. } if plan.is_reversed(statement) => {
             planner.sums.extend(sums::find(statement, program, plan).map(|sums| (std::ptr::from_ref(statement), sums)));
         }
         _ => {}
     });
-    let mut region = Region::new(0..reading.lines.len());
-    planner.block(&mut fusion, &mut region, &program.body, None);
-    Fusion { ending: region.ending, ..fusion }
+    loop {
+        let (mut fusion, mut region) = (empty(), Region::new(0..reading.lines.len()));
+        planner.block(&mut fusion, &mut region, &program.body, None);
+        if !has_calls || planner.scaled_by_loops.replace(region.scaled).is_some() {
+            return Fusion { ending: region.ending, ..fusion };
+        }
+    }
 }
 
 impl<'p> Fusion<'p> {
@@ -153,12 +164,20 @@ impl<'p> Fusion<'p> {
         self.loops.get(&std::ptr::from_ref(statement))
     }
 
+    pub fn of_call(&self, statement: &Statement) -> Option<&Way<'p>> {
+        self.calls.get(&std::ptr::from_ref(statement))
+    }
+
+    pub fn ways(&self) -> impl Iterator<Item = &Way<'p>> {
+        self.loops.values().map(|fused| &fused.way).chain(self.calls.values())
+    }
+
     pub fn checkpoints(&self, statement: &Statement) -> Option<&Checkpoints> {
         self.checkpoints.get(&std::ptr::from_ref(statement))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.loops.is_empty() && self.checkpoints.is_empty()
+        self.ways().next().is_none() && self.checkpoints.is_empty()
     }
 
     /// Reports why the loop `statement` gets no checkpoints, if it asks for them.
@@ -209,6 +228,7 @@ impl<'p> Planner<'_, 'p> {
             match &statement.kind {
                 Kind::Scope { label, body, .. } => self.block(fusion, region, body, Some(*label)),
                 Kind::Loop { body, .. } if self.fuse(fusion, region, statement, body).is_some() => {}
+                Kind::Call(call) => drop(self.fuse_call(fusion, region, statement, call)),
                 kind => {
                     if matches!(kind, Kind::Loop { body, .. } if checkpoint::request(body).is_some()) {
                         self.checkpoint(fusion, region, statement)
@@ -238,11 +258,8 @@ impl<'p> Planner<'_, 'p> {
         let working_exits: Vec<*const Statement> = working.map(|exit| std::ptr::from_ref(*exit)).collect();
         (working_exits.len() <= MOST_WORKING_EXITS).then_some(())?;
 
-        let can_be_early = sums.factors.is_empty()
-            && self.goes_on_alike(region, &exits)
-            && sums.inputs.iter().chain(&sums.accumulators).all(|slot| !self.pointed_at.contains(slot))
-            && sums.inputs.iter().chain(&sums.accumulators).all(|slot| !region.scaled.contains(slot))
-            && sums.inputs.is_disjoint(&region.ending.seeded);
+        let can_be_early =
+            sums.factors.is_empty() && self.goes_on_alike(region, &exits) && self.can_be_early(region, sums);
         let early = can_be_early.then(|| self.seeded(region, sum, sums).or_else(|| self.scaled(fusion, region, sums)));
         let way = early.flatten().or_else(|| self.replayed(fusion, region, sum, sums))?;
         if !matches!(way, Way::Replayed(_)) {
@@ -261,6 +278,12 @@ impl<'p> Planner<'_, 'p> {
         self.block(fusion, &mut inner, body, None);
         fusion.loops.insert(sum, Fused { way, ending: inner.ending, working_exits });
         Some(())
+    }
+
+    /// Whether the adjoints of `sums` can be used before their turn.
+    fn can_be_early(&self, region: &Region, sums: &Sums) -> bool {
+        let is_free = |slot: &Slot| !self.pointed_at.contains(slot) && !region.scaled.contains(slot);
+        sums.inputs.iter().chain(&sums.accumulators).all(is_free) && sums.inputs.is_disjoint(&region.ending.seeded)
     }
 
     fn checkpoint(&self, fusion: &mut Fusion, region: &Region, statement: &Statement) -> Result<(), String> {

@@ -93,13 +93,27 @@ pub struct Apply {
 
 /// A call to a differentiated function, method or operator.
 pub struct Call {
-    /// The statement that runs the callee's forward sweep. It hands over a variable called `__site`.
-    pub forward: Code,
+    /// The expression that runs the callee's forward sweep. It hands over a variable called `__site`.
+    pub code: Code,
+    /// The pattern that takes its value and its record.
+    pub binding: Code,
+    pub loops: Loops,
     pub record: Register,
     pub result: Slot,
     pub arguments: Vec<Argument>,
     /// Whether it is an operator that does not round if its operands turn out to be floats.
     pub exact: bool,
+}
+
+/// What a caller knows of its callee's loops.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Loops {
+    None,
+    /// It is a method, or has calls of its own.
+    Unseen,
+    Seen,
+    /// They are seen, and the function with this number shows no side effect.
+    OfPure(u64),
 }
 
 pub struct Argument {
@@ -280,6 +294,18 @@ impl Program {
     pub fn lent_slots(&self) -> Vec<Slot> {
         let is_lent = |it: &&Parameter| it.input || (it.output && self.levels[it.slot.0] > Level::Exact);
         [self.result].into_iter().chain(self.parameters.iter().filter(is_lent).map(|it| it.slot)).collect()
+    }
+}
+
+impl Call {
+    pub fn forward(&self) -> Code {
+        let Self { binding, code, .. } = self;
+        quote::quote!(let #binding = #code;)
+    }
+
+    /// Whether running both of its sweeps in one go may be worth planning.
+    pub fn may_fuse(&self, program: &Program) -> bool {
+        self.loops != Loops::None && program.floats[self.result.0]
     }
 }
 

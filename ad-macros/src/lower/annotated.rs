@@ -6,7 +6,7 @@ use super::scope::Meaning;
 use super::shape::Shape;
 use super::value::Value;
 use super::{Lowerer, refuse};
-use crate::ir::{Code, Level};
+use crate::ir::{Code, Level, Loops};
 use crate::query::{Answer, Callee};
 use crate::syntax::types::{FOREIGN, Floats, Seen};
 use proc_macro2::Span;
@@ -25,6 +25,7 @@ fn nested_callee(function: &ItemFn, id: u64, floats: Floats) -> Callee {
     };
     Callee {
         is_pure: false,
+        has_loop: crate::analyse::reading::has_loop(&function.block),
         id,
         floats: [floats.0, &super::item::float_parameters(function)].concat(),
         parameters: parameters.collect(),
@@ -144,12 +145,20 @@ impl<'a> Lowerer<'a, '_> {
         let shape = self.shape_seen(&callee.result, floats, false);
         let generics = path.path.segments.last().map(|last| &last.arguments);
         let kernels = if callee.is_pure { code!(span=> pure_kernels) } else { code!(span=> kernels) };
-        self.differentiated(
+        let value = self.differentiated(
             arguments,
             &passing,
             shape,
             span,
             |codes| code!(span=> __ad::#kernels::<#id, _>().forward #generics(#(#codes,)* __site)),
-        )
+        )?;
+        let loops = match (callee.has_loop, callee.is_pure) {
+            (true, true) => Loops::OfPure(id),
+            (true, false) => Loops::Seen,
+            (false, true) => Loops::None,
+            (false, false) => Loops::Unseen,
+        };
+        self.amend_call(|call| call.loops = loops);
+        Ok(value)
     }
 }

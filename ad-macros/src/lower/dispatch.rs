@@ -4,7 +4,7 @@ use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Text, Value};
 use super::{Lowerer, refuse};
 use crate::emit::method_name;
-use crate::ir::{Argument, Call, Code, Kind, Level, Operation, Place, Slot};
+use crate::ir::{Argument, Call, Code, Kind, Level, Loops, Operation, Place, Slot};
 use crate::query::Answer;
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
@@ -63,9 +63,9 @@ impl<'a> Lowerer<'a, '_> {
             });
         }
         let (name, kept, code) = (self.temporary(span), self.temporary(span), build(&codes));
-        let forward = code!(span=> let (mut #name, #kept) = #code;);
+        let (binding, loops) = (code!(span=> (mut #name, #kept)), Loops::Unseen);
         let (record, result) = (self.register(), self.new_slot(shape, None));
-        self.push(span, Kind::Call(Call { forward, record, result, arguments, exact: false }));
+        self.push(span, Kind::Call(Call { code, binding, loops, record, result, arguments, exact: false }));
         self.push(span, Kind::Keep { register: record, value: code!(span=> #kept) });
         self.raise(result, Level::Active);
         self.declare_slot(result, code!(span=> #name), span);
@@ -157,7 +157,7 @@ impl<'a> Lowerer<'a, '_> {
         let rule = format_ident!("{}", operation.rule, span = span);
         let operator =
             if assigns { code!(span=> __ad::Assign<__ad::rules::#rule>) } else { code!(span=> __ad::rules::#rule) };
-        let (exact, first) = (!super::arithmetic::rounds(operation, &operands), self.statements.len());
+        let exact = !super::arithmetic::rounds(operation, &operands);
         if operands.len() == 1 {
             operands.push(Value::unit(span));
         }
@@ -167,13 +167,15 @@ impl<'a> Lowerer<'a, '_> {
             shape,
             span,
             |codes| code!(span=> __ad::operate::<#operator, _, _, _>(#(#codes,)* __site)),
-        );
-        for statement in &mut self.statements[first..] {
-            if let Kind::Call(call) = &mut statement.kind {
-                call.exact = exact;
-            }
-        }
-        value
+        )?;
+        self.amend_call(|call| (call.exact, call.loops) = (exact, Loops::None));
+        Ok(value)
+    }
+
+    /// Changes the call that has just been lowered.
+    pub(super) fn amend_call(&mut self, amend: impl FnOnce(&mut Call)) {
+        let mut kinds = self.statements.iter_mut().rev().map(|statement| &mut statement.kind);
+        kinds.find_map(|kind| if let Kind::Call(call) = kind { Some(call) } else { None }).map(amend);
     }
 
     /// Declares a method that never applies, so that rustc has our words for a missing one.

@@ -10,7 +10,7 @@ mod usage;
 
 pub use class::Class;
 pub use known::{Adaptor, adaptor, stripped};
-pub use purity::is_pure;
+pub use purity::{has_loop, is_pure};
 
 use crate::ir::{Block, Code, Form, Kind, Program, Statement};
 use crate::syntax::function::Function;
@@ -95,11 +95,15 @@ pub struct Reading {
 }
 
 /// Reads the forward code. The reading is blind if something in it can change a variable without naming it,
-/// and if there is no loop to profit from it.
+/// and if there is no loop or call to profit from it.
 pub fn read(function: &Function, program: &Program) -> Reading {
-    let mut has_loop = false;
-    crate::ir::walk(&program.body, &mut |statement| has_loop |= matches!(statement.kind, Kind::Loop { .. }));
-    if !has_loop {
+    let mut profits = false;
+    crate::ir::walk(&program.body, &mut |statement| match &statement.kind {
+        Kind::Loop { .. } => profits = true,
+        Kind::Call(call) => profits |= call.may_fuse(program),
+        _ => {}
+    });
+    if !profits {
         return Reading::default();
     }
     let mut reader =
@@ -255,7 +259,7 @@ impl Reader<'_> {
             Kind::Run(code) => self.code(code),
             Kind::Call(call) => {
                 let head = self.now();
-                self.code(&call.forward);
+                self.code(&call.forward());
                 let value = self.line().value();
                 let is_pure = matches!(value, Some(Expr::MethodCall(call)) if known::is_pure_callee(call));
                 self.reading.lines[head].is_pure = is_pure;

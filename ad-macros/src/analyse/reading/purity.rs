@@ -1,8 +1,10 @@
-//! Whether a caller may run a function a second time, as far as its text shows.
+//! What a function's text tells its callers: whether it may run a second time, and whether it loops.
 
 use super::known;
 use crate::syntax::function::Function;
+use crate::syntax::tokens::any_ident;
 use crate::syntax::types::Floats;
+use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{Expr, Token};
@@ -37,4 +39,9 @@ pub fn is_pure(function: &Function) -> bool {
     let mut search = Search { floats: function.floats(), is_pure: function.options.rule.is_none() };
     search.visit_block(&function.body);
     search.is_pure
+}
+
+pub fn has_loop(body: &syn::Block) -> bool {
+    let words = ["for", "while", "loop", "sum", "product", "fold", "for_each", "reduce"];
+    any_ident(body.to_token_stream(), &|word| words.contains(&word))
 }

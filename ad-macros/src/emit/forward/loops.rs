@@ -58,7 +58,8 @@ impl<'p> Forward<'_, 'p> {
             return quote!(#before #code);
         };
         let course = if matches!(fused.way, Way::Replayed(_)) { Course::Waits } else { Course::Reverses };
-        let (before, code) = (self.either(self.sweep.before_fused(fused), quote!()), self.repeat(statement, course));
+        let (before, code) =
+            (self.either(self.sweep.before_fused(&fused.way), quote!()), self.repeat(statement, course));
         quote!(#before #code)
     }
 

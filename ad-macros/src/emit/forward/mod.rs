@@ -87,9 +87,12 @@ impl<'s, 'p> Forward<'s, 'p> {
         let (span, plan) = (located(statement.span), self.sweep.plan);
         match &statement.kind {
             Kind::Run(code) => self.memorised(statement).unwrap_or_else(|| code.clone()),
+            Kind::Call(call) if let Some(way) = self.sweep.fusion.of_call(statement) => {
+                self.sweep.fused_call(call, way, span)
+            }
             Kind::Call(call) => {
                 let site = if self.tangents.is_some() { Sweep::site } else { Sweep::site_again };
-                let (site, forward) = (site(self.sweep, call, span), &call.forward);
+                let (site, forward) = (site(self.sweep, call, span), call.forward());
                 quote!(#site #forward)
             }
             Kind::Keep { register, value } => self.set(*register, value),
