@@ -283,3 +283,51 @@ fn a_rounding_is_followed_through_the_array_of_a_nested_passive_struct() {
     // The sum and the product each round 6.5.
     assert_eq!(f_err(2.0, link()).absolute, 13.0 * U32);
 }
+
+#[test]
+fn a_rounding_is_followed_through_a_tuple_with_a_computed_integer() {
+    #[differentiate]
+    fn f(x: f32, n: usize) -> f32 {
+        let mut mixed = (1.5_f32, n.min(2));
+        mixed.0 += 0.25;
+        x * mixed.0
+    }
+    // The sum and the product each round 3.5.
+    assert_eq!(f_err(2.0, 1).absolute, 7.0 * U32);
+}
+
+#[test]
+fn a_float_that_is_only_copied_into_a_field() {
+    #[differentiate]
+    #[allow(unused_assignments)]
+    fn f(mut pair: (f64, f64)) -> f64 {
+        let mut a = pair.1;
+        a = 4.0;
+        a += pair.1.hypot({
+            pair.1 = a;
+            pair.1
+        });
+        a
+    }
+    assert_eq!(f_grad((0.0, 3.0)), (9.0, (0.0, 0.6)));
+}
+
+#[test]
+fn a_result_of_unseen_type_is_mapped_and_chained() {
+    #[differentiate]
+    impl Link {
+        fn weigh(&self, x: f32) -> Result<f32, u8> {
+            if x > 0.0 { Ok(self.0.mass * x) } else { Err(1) }
+        }
+    }
+    #[differentiate(wrt(x))]
+    #[allow(clippy::bind_instead_of_map)]
+    fn f(x: f32, link: &Link) -> Result<f32, u8> {
+        let chained = link.weigh(x).map(|a| a * x).and_then(|a| Ok(a + x)).unwrap();
+        let tried = link.weigh(x).map(|a| a + x).map(|a| a * x)?;
+        let Ok(bound) = link.weigh(x).map(|a| a - x) else { return Err(2) };
+        link.weigh(-x).or(Ok(chained + tried + bound))
+    }
+    // (3x² + x) + 4x² + 2x
+    assert_eq!(f_grad(2.0, &link()), Ok((34.0, 31.0)));
+}

@@ -72,6 +72,12 @@ pub fn has_failed(wrapper: &impl Fallible) -> bool {
     wrapper.has_failed()
 }
 
+/// The same failure around another payload. Unlike `?`, it does not convert, so the error's type is inferred.
+#[inline(always)]
+pub fn failed<W: Fallible>(failure: W::Residual) -> W {
+    W::join(Err(failure))
+}
+
 #[inline(always)]
 pub fn success<W: Fallible>(wrapper: W) -> W::Success {
     wrapper.split().ok().expect("it has not failed")

@@ -19,7 +19,11 @@ use toolchain::Toolchain;
 const BATCH_SIZE: usize = 50;
 
 /// The words of the errors with which the product meets limits that its manual states.
-const STATED_LIMITS: &[&str] = &["the second side of this `zip`", "has side effects is zipped with a shorter iterator"];
+const STATED_LIMITS: &[&str] = &[
+    "the second side of this `zip`",
+    "has side effects is zipped with a shorter iterator",
+    "attributes on expressions",
+];
 
 /// What a campaign tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use super::callee::{argument_names, described};
 use super::kernel::{Entry, always_inline};
 use super::mirror::{Mirror, generic_arguments};
-use super::sweep::{Sweep, adjoint, located};
+use super::sweep::{Sweep, adjoint, located, register};
 use super::tangent::list;
 use crate::analyse::parameter_bit;
 use crate::fuse::Way;
@@ -45,12 +45,13 @@ impl<'p> Sweep<'p> {
             quote!(if __wanted & #origins != 0 { #bit } else { 0 })
         });
         let (seed, code, stored) = (self.place(&Place::whole(call.result), span), &call.code, self.call(call, span));
+        let record = register(call.record);
         quote_spanned!(span=> {
             let mut __is_reversed = false;
             let __lent = #adjoints;
             let __site = __ad::at_once(&mut *__mode, #seed, __lent, 0 #(| #wanted)*, &mut __is_reversed);
             let __returned = #code;
-            if !__is_reversed { #stored }
+            if !__is_reversed { #record = __returned.1; #stored }
             __returned
         })
     }

@@ -11,7 +11,7 @@ use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::{HashMap, HashSet};
 
-/// How many variables one `let` declares.
+/// How many variables one `let` declares, and one push saves.
 pub const GROUP: usize = 64;
 
 /// Whether the kernel is written to spare rustc, at the price of less precise messages.

@@ -3,6 +3,7 @@
 //! Registers and adjoints are variables at the top of the kernel. A block that can run more than once
 //! is a frame: its registers go on the stack when it ends, and come back before it is reversed.
 
+use super::long::GROUP;
 use crate::analyse::derived::{self, Formula};
 use crate::analyse::elementwise::{self, Elementwise};
 use crate::analyse::gathered::{self, Gathered};
@@ -256,26 +257,22 @@ impl<'p> Sweep<'p> {
         registers
     }
 
-    fn with_need(&self, frame: &[Register], need: Need) -> Option<TokenStream> {
+    /// In groups, since rustc takes quadratic time to infer the types of one large tuple.
+    fn with_need(&self, frame: &[Register], need: Need) -> Vec<TokenStream> {
         let names: Vec<TokenStream> =
             frame.iter().filter(|r| self.plan.need(**r) == need).map(|r| register(*r).into_token_stream()).collect();
-        (!names.is_empty()).then(|| pairs(&names))
+        names.chunks(GROUP).map(pairs).collect()
     }
 
     pub fn push(&self, frame: &[Register]) -> TokenStream {
-        let always = self.with_need(frame, Need::Always).map(|values| quote!(__ad::Mode::push(__mode, #values);));
-        let rounding = self
-            .with_need(frame, Need::ForRounding)
-            .map(|values| quote!(if __M::ROUNDING { __ad::Mode::push(__mode, #values); }));
-        quote!(#always #rounding)
+        let (always, rounding) = (self.with_need(frame, Need::Always), self.with_need(frame, Need::ForRounding));
+        quote!(#(__ad::Mode::push(__mode, #always);)* #(if __M::ROUNDING { __ad::Mode::push(__mode, #rounding); })*)
     }
 
     pub fn pop(&self, frame: &[Register]) -> TokenStream {
-        let always = self.with_need(frame, Need::Always).map(|values| quote!(#values = __ad::Mode::pop(__mode);));
-        let rounding = self
-            .with_need(frame, Need::ForRounding)
-            .map(|values| quote!(if __M::ROUNDING { #values = __ad::Mode::pop(__mode); }));
-        quote!(#rounding #always)
+        let [always, rounding] =
+            [Need::Always, Need::ForRounding].map(|need| self.with_need(frame, need).into_iter().rev());
+        quote!(#(if __M::ROUNDING { #rounding = __ad::Mode::pop(__mode); })* #(#always = __ad::Mode::pop(__mode);)*)
     }
 
     /// A pointer's state, as a list: which target it has, then the registers of every target.

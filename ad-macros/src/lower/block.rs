@@ -76,6 +76,7 @@ impl<'a> Lowerer<'a, '_> {
     fn local(&mut self, local: &'a Local) -> Result<()> {
         let ((pattern, ty), span) = (split_type(&local.pat), self.located(local.let_token.span));
         let Some(init) = &local.init else { return self.late_local(local, span) };
+        self.note_wrapped_maps(super::wrapper::opens(pattern).then_some(&init.expr));
         let native = matches!(pattern, Pat::Ident(name) if self.facts.native_iterators.contains(&self.key(name, 0)));
         let outer = self.lifts_iterators;
         self.lifts_iterators &= !native;

@@ -5,6 +5,7 @@ use super::rollback::Mark;
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Text, Use, Value};
 use super::{Lowerer, refuse};
+use crate::syntax::types::Seen;
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, Lit, Result, UnOp};
@@ -39,8 +40,11 @@ impl<'a> Lowerer<'a, '_> {
             return self.never(self.anchor(expr));
         }
         self.depth += 1;
+        let is_wrapped = matches!(usage, Use::Typed(ty) if matches!(self.function.floats().see(ty), Seen::Wrapper(_)));
+        self.note_wrapped_maps(is_wrapped.then_some(expr));
         let mut chain: Vec<(&'a Expr, Mark)> = Vec::new();
         for link in std::iter::successors(Some(expr), |link| chain_link(link)) {
+            self.note_wrapped_maps(super::wrapper::wrapped_operand(link));
             chain.push((link, self.mark()));
         }
         let (mut value, iterators, errors) = (None, self.iterators, self.errors.len());
@@ -70,12 +74,11 @@ impl<'a> Lowerer<'a, '_> {
         self.unify(value.flow.shape, shape);
         if self.is_plain(&value.flow) && !self.must_keep(&mark) {
             // As in `if verbose { let share = a / b; println!("{share}"); }`.
-            if matches!(value.text, Text::Unit) && self.losses.count == mark.losses && self.frame.library_call.is_none()
-            {
-                self.losses.idle.insert(std::ptr::from_ref(expr).addr());
-                self.statements.truncate(mark.statements);
-            }
-            if self.is_stored_result(expr, &self.frame.env, &[]) {
+            let is_idle = matches!(value.text, Text::Unit)
+                && self.losses.count == mark.losses
+                && self.frame.library_call.is_none();
+            self.losses.idle.extend(is_idle.then(|| std::ptr::from_ref(expr).addr()));
+            if is_idle || self.is_stored_result(expr, &self.frame.env, &[]) {
                 self.statements.truncate(mark.statements);
             }
             self.roll_back(mark, value.span);

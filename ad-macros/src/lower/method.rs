@@ -48,12 +48,16 @@ const OBSERVERS: &[&str] = &[
     "is_negative",
 ];
 
+/// Methods of an integer that give an integer, beside those that wrap or saturate.
+const INTEGER_METHODS: &[&str] =
+    &["min", "max", "clamp", "pow", "abs", "abs_diff", "signum", "div_ceil", "div_euclid", "rem_euclid", "isqrt"];
+
 /// Methods that give the same floats in the same places.
 const COPIES: &[&str] = &["clone", "to_owned", "to_vec", "into_boxed_slice", "into_vec", "copied", "cloned"];
 const VIEWS: &[&str] = &["as_slice", "as_ref", "as_deref", "borrow", "each_ref"];
 
 /// Methods of `Option` and `Result` that only they have.
-const WRAPPER_METHODS: &[&str] = &[
+pub const WRAPPER_METHODS: &[&str] = &[
     "unwrap",
     "expect",
     "unwrap_or_default",
@@ -135,6 +139,10 @@ impl<'a> Lowerer<'a, '_> {
         let receiver = self.at_run_time(receiver)?;
         if self.is_matrix_method(call, &receiver) {
             return self.matrix_method(expr, call, receiver, usage);
+        }
+        let stays_whole = ["wrapping_", "saturating_"].iter().any(|kind| name.starts_with(kind));
+        if matches!(form, Form::Discrete) && (stays_whole || INTEGER_METHODS.contains(&name.as_str())) {
+            self.unify(shape, Shape::DISCRETE);
         }
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
         if is_float_method(&name, call.args.len() + 1) {

@@ -1,16 +1,44 @@
 //! The methods of `Option` and `Result`.
 
+use super::expr::unwrapped;
 use super::library::Section;
-use super::method::written;
+use super::method::{WRAPPER_METHODS, written};
 use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Link, Use, Value};
 use super::{Lowerer, refuse};
 use crate::ir::{Code, Step};
 use proc_macro2::Span;
 use quote::ToTokens;
-use syn::{Expr, ExprMethodCall, Result};
+use syn::{Expr, ExprMethodCall, Pat, Result};
+
+pub fn opens(pattern: &Pat) -> bool {
+    matches!(pattern, Pat::TupleStruct(variant) if ["Some", "Ok", "Err"].iter().any(|name| variant.path.is_ident(name)))
+}
+
+/// The operand of `expr` that can only be an `Option` or a `Result`.
+pub fn wrapped_operand(expr: &Expr) -> Option<&Expr> {
+    match expr {
+        Expr::MethodCall(call) if WRAPPER_METHODS.iter().any(|name| call.method == name) => Some(&call.receiver),
+        Expr::Try(attempt) => Some(&attempt.expr),
+        Expr::Match(branch) if branch.arms.iter().any(|arm| opens(&arm.pat)) => Some(&branch.expr),
+        Expr::If(branch) => wrapped_operand(&branch.cond),
+        Expr::Let(binding) if opens(&binding.pat) => Some(&binding.expr),
+        _ => None,
+    }
+}
 
 impl<'a> Lowerer<'a, '_> {
+    /// Says that `operand` is an `Option` or a `Result`, before a `map` on a value of unseen type is taken for an array's.
+    pub(super) fn note_wrapped_maps(&mut self, mut operand: Option<&'a Expr>) {
+        while let Some(map @ Expr::MethodCall(call)) = operand.map(unwrapped)
+            && call.method == "map"
+        {
+            let shape = self.shape_at(map);
+            self.facts.shapes.inside(shape, Form::Wrapper);
+            operand = Some(&call.receiver);
+        }
+    }
+
     pub(super) fn wrapper_method(
         &mut self,
         expr: &'a Expr,

@@ -96,7 +96,9 @@ impl Graph {
             (Fract | NextUp | NextDown, _) | (Rem | RemEuclid, 0) => ONE,
             (Rem | RemEuclid, _) => {
                 let taken = self.minus(y, other);
-                self.over(taken, x)
+                // The quotient is whole, whatever the simplified difference rounds to.
+                let quotient = self.over(taken, x);
+                self.call(Round, &[quotient])
             }
             (Abs, _) => self.intern(Node::Call(Callee::Sign, [x].into())),
             (Copysign, 0) => {

@@ -192,9 +192,15 @@ impl<'p> Pull<'_, 'p> {
             Kind::Apply(apply) => self.apply(statement, apply, span),
             Kind::Assign { to, from } => {
                 let term = self.take(to, true, span);
-                if let Some(from) = from {
-                    self.owe(from, term, !is_float(&from.place, self.sweep.program), span);
+                let Some(from) = from else { return };
+                let (sweep, root) = (self.sweep, from.place.root);
+                let is_single = is_float(&from.place, sweep.program);
+                // Nothing else gives the share a type if it is only copied on, or overwritten.
+                if is_single && !is_float(to, sweep.program) && sweep.has_adjoint(root) {
+                    let (name, star) = (adjoint(root), sweep.lent.contains(&root).then(|| quote!(*)));
+                    self.notes.push((term, Note::Typed(quote!(#star #name)), span));
                 }
+                self.owe(from, term, !is_single, span);
             }
             _ => {}
         }

@@ -6,7 +6,7 @@ use quote::quote;
 /// These take an `Option`, or a `Result` through `split`.
 pub fn definition(name: &str) -> Option<TokenStream> {
     let cases = |parameters: TokenStream, present: TokenStream, absent: TokenStream| quote!(|wrapper, #parameters| match __ad::Fallible::split(wrapper) { __ad::Ok(payload) => #present, __ad::Err(failure) => #absent });
-    let failure = quote!(__ad::FromResidual::from_residual(failure));
+    let failure = quote!(__ad::failed(failure));
     Some(match name {
         "unwrap_or" => cases(quote!(fallback), quote!(payload), quote!(fallback)),
         "map_or" => cases(quote!(fallback, f), quote!(f(payload)), quote!(fallback)),
@@ -41,7 +41,7 @@ pub fn definition(name: &str) -> Option<TokenStream> {
                 },
             __ad::None => __ad::None,
         }),
-        "or" => quote!(|wrapper, other| if wrapper.is_some() { wrapper } else { other }),
+        "or" => quote!(|wrapper, other| if __ad::has_failed(&wrapper) { other } else { wrapper }),
         "or_else" => quote!(|wrapper, f| if wrapper.is_some() { wrapper } else { f() }),
         "zip" => quote!(|a, b| match (a, b) {
             (__ad::Some(a), __ad::Some(b)) => __ad::Some((a, b)),
