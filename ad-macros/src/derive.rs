@@ -121,6 +121,7 @@ fn passive(input: &DeriveInput) -> TokenStream {
         impl #parameters __ad::Differentiable for #name #arguments #clause {
             type Gradient = __ad::Nil;
             type Estimates = ();
+            type Local = <Self as __ad::Differentiable>::Gradient;
             fn zero_gradient(_: &Self) -> __ad::Nil { __ad::Nil }
             fn floats_of(_: &Self) -> __ad::Nil { __ad::Nil }
             fn set_floats(_: &mut Self, _: &mut ::core::slice::Iter<__ad::f64>) {}
@@ -262,6 +263,7 @@ fn structure(input: &DeriveInput, fields: &syn::Fields) -> TokenStream {
         impl #parameters __ad::Differentiable for #name #arguments #clause {
             type Gradient = #gradient #owned_arguments;
             type Estimates = #estimates #owned_arguments;
+            type Local = <Self as __ad::Differentiable>::Gradient;
             #[inline]
             fn zero_gradient(this: &Self) -> Self::Gradient {
                 #gradient { #(#members: __ad::Differentiable::zero_gradient(#viewed)),* }

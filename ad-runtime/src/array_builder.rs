@@ -53,6 +53,7 @@ impl<T, const N: usize> ArrayBuilder<T, N> {
 impl<T: Differentiable, const N: usize> Differentiable for ArrayBuilder<T, N> {
     type Gradient = [T::Gradient; N];
     type Estimates = ();
+    type Local = Self::Gradient;
 
     fn zero_gradient(_: &Self) -> Self::Gradient {
         Adjoint::zeroed()

@@ -3,6 +3,7 @@
 use crate::adjoint::{Adjoint, Nil, for_tuples};
 use crate::estimate::Estimate;
 use crate::real::Real;
+use crate::short::Short;
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt::Debug;
 use core::marker::PhantomData;
@@ -22,6 +23,9 @@ pub trait Differentiable {
     type Gradient: Adjoint;
     /// One [`Estimate`] for each float, in the same shape.
     type Estimates: Clone + Debug;
+    /// The adjoint of a variable that holds a row of floats.
+    #[doc(hidden)]
+    type Local: Adjoint;
 
     #[doc(hidden)]
     fn zero_gradient(this: &Self) -> Self::Gradient;
@@ -52,6 +56,7 @@ macro_rules! floats {
         impl Differentiable for $float {
             type Gradient = $float;
             type Estimates = Estimate<$float>;
+            type Local = Self::Gradient;
 
             #[inline(always)]
             fn zero_gradient(_: &Self) -> $float {
@@ -77,6 +82,7 @@ macro_rules! passive {
         impl Differentiable for $type {
             type Gradient = Nil;
             type Estimates = $kept;
+            type Local = Self::Gradient;
 
             #[inline(always)]
             fn zero_gradient(_: &Self) -> Nil {
@@ -99,10 +105,11 @@ passive!(core::cmp::Ordering, core::ops::Range<usize>, core::time::Duration);
 passive!(str => String);
 
 macro_rules! pointers {
-    ($($pointer:ty: |$this:ident, $floats:pat_param| $set:expr;)*) => {$(
+    ($($pointer:ty => $local:ty: |$this:ident, $floats:pat_param| $set:expr;)*) => {$(
         impl<T: Differentiable + ?Sized> Differentiable for $pointer {
             type Gradient = T::Gradient;
             type Estimates = T::Estimates;
+            type Local = $local;
 
             #[inline(always)]
             fn zero_gradient(this: &Self) -> T::Gradient {
@@ -128,12 +135,12 @@ macro_rules! pointers {
 }
 // Not `&mut T`: a write through one that the compiler did not follow must fail to compile.
 pointers! {
-    &T: |this, floats| assert!(
+    &T => T::Local: |this, floats| assert!(
         crate::arguments::skip_if_unmoved(*this, floats),
         "this function cannot be moved to another point, since an active argument holds a reference to floats \
          that cannot be replaced; let the argument own them"
     );
-    Box<T>: |this, floats| T::set_floats(this, floats);
+    Box<T> => T::Gradient: |this, floats| T::set_floats(this, floats);
 }
 
 /// Panics unless `gradient` has the lengths of `items`.
@@ -152,10 +159,11 @@ pub fn check_slice<T: Differentiable>(items: &[T], gradient: &[T::Gradient], par
 }
 
 macro_rules! slices {
-    ($($slice:ty),*) => {$(
+    ($($slice:ty => $local:ty),*) => {$(
         impl<T: Differentiable> Differentiable for $slice {
             type Gradient = Vec<T::Gradient>;
             type Estimates = Vec<T::Estimates>;
+            type Local = $local;
 
             #[inline]
             fn zero_gradient(this: &Self) -> Self::Gradient {
@@ -179,11 +187,12 @@ macro_rules! slices {
         }
     )*};
 }
-slices!([T], Vec<T>);
+slices!([T] => Short<T::Gradient>, Vec<T> => Self::Gradient);
 
 impl<T: Differentiable, const N: usize> Differentiable for [T; N] {
     type Gradient = [T::Gradient; N];
     type Estimates = [T::Estimates; N];
+    type Local = Self::Gradient;
 
     #[inline]
     fn zero_gradient(this: &Self) -> Self::Gradient {
@@ -211,6 +220,7 @@ macro_rules! wrappers {
         impl<T: Differentiable, $($generics)*> Differentiable for $wrapper {
             type Gradient = Option<T::Gradient>;
             type Estimates = Option<T::Estimates>;
+            type Local = Self::Gradient;
 
             #[inline]
             fn zero_gradient(this: &Self) -> Self::Gradient {
@@ -241,6 +251,7 @@ macro_rules! tuple {
         impl<$($A: Differentiable),*> Differentiable for ($($A,)*) {
             type Gradient = ($($A::Gradient,)*);
             type Estimates = ($($A::Estimates,)*);
+            type Local = Self::Gradient;
 
             #[inline(always)]
             fn zero_gradient(this: &Self) -> Self::Gradient {
@@ -270,6 +281,10 @@ for_tuples!(tuple);
 #[inline(always)]
 pub fn tie<T: Differentiable + ?Sized>(_adjoint: &T::Gradient, _value: &T) {}
 
+/// The same for a row of floats that no callee gives its type to.
+#[inline(always)]
+pub fn tie_row<T: Differentiable + ?Sized>(_adjoint: &T::Local, _value: &T) {}
+
 /// Asks rustc whether `T` is [`Differentiable`]. An inherent item wins over a trait's where it
 /// applies, so the answer is inherent for such types and comes from [`Otherwise`] for the rest.
 pub struct Probe<T: ?Sized>(PhantomData<fn(&T)>);
@@ -285,6 +300,9 @@ impl<T: Differentiable + ?Sized> Probe<T> {
     #[inline(always)]
     pub fn tie_adjoint(self, _adjoint: &T::Gradient) {}
 
+    #[inline(always)]
+    pub fn tie_row_adjoint(self, _adjoint: &T::Local) {}
+
     pub fn floats_if_any(self, value: &T) -> T::Gradient {
         T::floats_of(value)
     }
@@ -295,6 +313,9 @@ pub trait Otherwise: Sized {
 
     #[inline(always)]
     fn tie_adjoint(self, _adjoint: &Nil) {}
+
+    #[inline(always)]
+    fn tie_row_adjoint(self, _adjoint: &Nil) {}
 
     fn floats_if_any<T>(self, _value: &T) -> Nil {
         Nil

@@ -81,6 +81,7 @@ mod rules;
 mod scalar;
 mod sequence;
 mod shadow;
+mod short;
 mod site;
 mod sorting;
 mod spare;

@@ -6,7 +6,6 @@
 use crate::access::{Elements, Field, Payload};
 use crate::adjoint::{Absorb, Adjoint, Detach, Floats, Nil};
 use crate::carrier::Carrier;
-use crate::few::Positions;
 use crate::mirror::{Blank, Mirror};
 use crate::mode::Mode;
 use crate::sequence::Sequence;
@@ -178,16 +177,5 @@ pub fn install<A: Detach + ?Sized, N: Blank>(destination: Shade<A, N>, stand_in:
 
 /// The forward step of the sort that [`record_order`](crate::access::record_order) has just seen.
 pub fn sort<A: Adjoint, N: Blank>(mode: &mut impl Mode, items: Shade<[A], N>) {
-    let mut origins: Positions = (0..items.0.len()).map(|_| mode.stack().pop::<usize>()).collect();
-    origins.reverse();
-    // Follows each cycle of the permutation, and marks its places as their own origins.
-    for start in 0..origins.len() {
-        let mut at = start;
-        while origins[at] != start && origins[at] != at {
-            let origin = core::mem::replace(&mut origins[at], at);
-            items.0.swap(at, origin);
-            at = origin;
-        }
-        origins[at] = at;
-    }
+    crate::sorting::permute(mode, items.0, false);
 }

@@ -44,10 +44,27 @@ pub fn around<T>(items: &mut [T], at: usize) -> (&mut [T], &mut T, &mut [T]) {
     (before, &mut item[0], after)
 }
 
+/// Pops where each item of a sort came from, and moves `items` in the same way, or back.
+pub(crate) fn permute<T>(mode: &mut impl Mode, items: &mut [T], is_undone: bool) {
+    let len = items.len();
+    let mut origins: Positions = (0..len).collect();
+    for at in (0..len).rev() {
+        let origin = mode.stack().pop::<usize>();
+        if is_undone { origins[origin] = at } else { origins[at] = origin }
+    }
+    // Follows each cycle of the permutation, and marks its places as their own origins.
+    for start in 0..len {
+        let mut at = start;
+        while origins[at] != start && origins[at] != at {
+            let origin = core::mem::replace(&mut origins[at], at);
+            items.swap(at, origin);
+            at = origin;
+        }
+        origins[at] = at;
+    }
+}
+
 /// The backward step of the sort that [`record_order`] saw.
 pub fn unsort<A: Adjoint>(mode: &mut impl Mode, adjoints: &mut [A]) {
-    let sorted = crate::adjoint::detach(adjoints);
-    for adjoint in sorted.into_iter().rev() {
-        adjoints[mode.pop::<usize>()] = adjoint;
-    }
+    permute(mode, adjoints, true);
 }

@@ -134,3 +134,38 @@ fn matrices_and_parts_of_arrays_allocate_nothing() {
     let m = Matrix3::identity();
     assert_eq!(allocations_in_first_call(|| assert_eq!(f_jac(&m, [1.0; 4]).1[(2, 10)], 2.0)), 0);
 }
+
+#[differentiate]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[differentiate]
+fn of_halves<const N: usize>(x: [f64; N]) -> [f64; 3] {
+    let (low, high) = x.split_at(N / 2);
+    let chosen = if x[0] > 0.0 { high } else { low };
+    [dot(low, high), dot(low, &[3.0; N][..N / 2]), chosen[0] * chosen[N / 2 - 1]]
+}
+
+#[test]
+fn short_slices_allocate_nothing() {
+    assert_eq!(allocations_in_first_call(|| assert_eq!(of_halves_jac([2.0; 32]).1[(1, 15)], 3.0)), 0);
+}
+
+/// On each side of the lengths at which a slice's shadows and adjoints move to the heap.
+#[test]
+fn longer_slices_stay_right() {
+    fn check<const N: usize>() {
+        let (x, half): ([f64; N], _) = (std::array::from_fn(|at| 1.0 + at as f64), N / 2);
+        let expected = DMatrix::from_fn(3, N, |row, at| match row {
+            0 => x[(at + half) % N],
+            1 => 3.0 * f64::from(at < half),
+            _ => x[N - 1] * f64::from(at == half) + x[half] * f64::from(at == N - 1),
+        });
+        assert_close("f_jac", &of_halves_jac(x).1.into(), &expected);
+        assert_close("vjp", &by_rows(&of_halves_at(x)), &expected);
+    }
+    check::<34>();
+    check::<128>();
+    check::<130>();
+}

@@ -92,3 +92,21 @@ fn a_method_with_passive_data() {
     };
     assert_eq!(measure(check).bytes_total, 0);
 }
+
+slice_functions! { check_sum:
+    two_parts_of_one_slice_in_each_term |x| { x.windows(4).map(|near| dot(&near[..2], &near[2..])).sum() }
+    a_passive_slice_in_each_term |x| {
+        const WEIGHTS: &[f64] = &[0.5, -1.0, 2.0];
+        x.windows(3).map(|near| dot(near, WEIGHTS).sin()).sum()
+    }
+}
+
+slice_functions! { check_slice:
+    a_reference_to_a_chosen_slice |x| {
+        fn ends(items: &&[f64]) -> f64 {
+            items[0] * items[items.len() - 1]
+        }
+        let chosen = if x[0] > 1.0 { &x[..2] } else { &x[2..] };
+        chosen[1] * ends(&chosen) * chosen[0]
+    }
+}

@@ -84,7 +84,7 @@ impl<'p> Sweep<'p> {
             }
             Kind::Assign { to, from: Some(from) } => self.copy(quote!(absorb), to, from, span),
             Kind::Fill { to, from } => self.copy(quote!(absorb_each), to, from, span),
-            Kind::Swap(a, b) if a.root != b.root && [a, b].iter().all(|it| self.is_own_variable(it)) => {
+            Kind::Swap(a, b) if a.root != b.root && self.are_alike_variables(a, b) => {
                 let (a, b) = (place(a), place(b));
                 quote_spanned!(span=> ::core::mem::swap(#a, #b);)
             }
@@ -147,8 +147,11 @@ impl<'p> Sweep<'p> {
         }
     }
 
-    fn is_own_variable(&self, place: &Place) -> bool {
-        place.steps.is_empty() && place.choice.is_none() && !self.lent.contains(&place.root)
+    /// Whether both are the kernel's own variables, with adjoints of one type.
+    fn are_alike_variables(&self, a: &Place, b: &Place) -> bool {
+        let is_own =
+            |place: &Place| place.steps.is_empty() && place.choice.is_none() && !self.lent.contains(&place.root);
+        is_own(a) && is_own(b) && self.program.rows.contains(&a.root) == self.program.rows.contains(&b.root)
     }
 
     fn copy(&self, function: TokenStream, to: &Place, from: &Source, span: Span) -> TokenStream {

@@ -266,6 +266,8 @@ pub struct Program {
     pub levels: Vec<Level>,
     /// Whether each slot is one float.
     pub floats: Vec<bool>,
+    /// The slots that are sequences of floats, other than the results of calls.
+    pub rows: std::collections::BTreeSet<Slot>,
     /// The results of flat operations that go on to where no trace can follow them.
     pub pinned: std::collections::BTreeSet<Slot>,
     /// Whether its forward code may have [marks](mark).

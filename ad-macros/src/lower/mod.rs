@@ -269,7 +269,8 @@ impl<'a> Lowerer<'a, '_> {
         let (body, registers) = (self.statements.split_off(0), self.registers);
         let (pinned, slots_of_loops) = (self.flats.pinned(), std::mem::take(&mut self.slots_of_loops));
         let has_marks = self.losses.count > 0;
-        Program { body, levels, floats, pinned, has_marks, registers, slots_of_loops, parameters, result, value }
+        let rows = self.rows(&body);
+        Program { body, levels, floats, rows, pinned, has_marks, registers, slots_of_loops, parameters, result, value }
     }
 
     fn parameter(&mut self, parameter: &'a crate::syntax::function::Parameter, input: bool) -> ir::Parameter {

@@ -1,10 +1,11 @@
 //! Slots: what level they have, and what is stored in them.
 
-use super::shape::Shape;
+use super::shape::{Shape, Type as Form};
 use super::value::{Flow, Hold, Link, Value};
 use super::{Key, Lowerer, SlotInfo, refuse};
-use crate::ir::{Code, Kind, Level, Place, Register, Slot, Source};
+use crate::ir::{Block, Code, Kind, Level, Place, Register, Slot, Source, walk};
 use proc_macro2::Span;
+use std::collections::BTreeSet;
 use syn::{Error, Result};
 
 const HIDDEN_POINTER: &str = "this `&mut` is stored where it cannot be followed, and active values are written \
@@ -92,6 +93,20 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn declare_slot(&mut self, slot: Slot, value: Code, span: Span) {
         let seen = self.facts.shapes.is_seen(self.slots[slot.0].shape);
         self.push(span, Kind::Declare { slot, value, seen });
+    }
+
+    pub(super) fn rows(&self, body: &Block) -> BTreeSet<Slot> {
+        let shapes = &self.facts.shapes;
+        let is_row =
+            |slot: &Slot| matches!(shapes.get(self.slots[slot.0].shape), Form::Sequence(item) if shapes.is_real(*item));
+        let mut rows: BTreeSet<Slot> = (0..self.slots.len()).map(Slot).filter(is_row).collect();
+        walk(body, &mut |statement| match &statement.kind {
+            Kind::Call(call) => drop(rows.remove(&call.result)),
+            // The targets of one pointer need one type, and some may be parts of other values.
+            Kind::Point { target, .. } if target.steps.is_empty() => drop(rows.remove(&target.root)),
+            _ => {}
+        });
+        rows
     }
 
     /// Lets a value of this level into `to`, and tells whether it is followed there.

@@ -89,6 +89,7 @@ macro_rules! differentiable {
         impl<T: Real, D: Rank> Differentiable for $type {
             type Gradient = Array<T, D>;
             type Estimates = Array<Estimate<T>, D>;
+            type Local = Self::Gradient;
 
             #[inline]
             fn zero_gradient(this: &Self) -> Array<T, D> {

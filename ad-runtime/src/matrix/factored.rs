@@ -74,6 +74,7 @@ macro_rules! factorisations {
         impl<T: Real + RealField, D: Layout<D>> Differentiable for $type where $($bounds)* {
             type Gradient = Factored<Owned<T, D, D>>;
             type Estimates = ();
+            type Local = Self::Gradient;
 
             fn zero_gradient(_: &Self) -> Self::Gradient {
                 Factored::zeroed()

@@ -93,6 +93,7 @@ impl<T: Real, R: Dim, C: Dim, Down: Dim, Across: Dim> Followable<T, R, C> for Vi
 impl<T: Real, R: Layout<C>, C: Dim, S: Followable<T, R, C>> Differentiable for Matrix<T, R, C, S> {
     type Gradient = Owned<T, R, C>;
     type Estimates = Owned<Estimate<T>, R, C>;
+    type Local = Self::Gradient;
 
     #[inline]
     fn zero_gradient(this: &Self) -> Self::Gradient {
@@ -212,6 +213,7 @@ impl<T: Real, R: Layout<C>, C: Dim> Absorb<Self> for Owned<T, R, C> {
 impl<T: Real, const D: usize> Differentiable for Point<T, D> {
     type Gradient = Self;
     type Estimates = Point<Estimate<T>, D>;
+    type Local = Self::Gradient;
 
     #[inline]
     fn zero_gradient(_: &Self) -> Self {
@@ -280,6 +282,7 @@ impl<T: Real, const D: usize> Absorb<Self> for Point<T, D> {
 impl<T: Real, R: Layout<C>, C: Dim, S: Followable<T, R, C>> Differentiable for Unit<Matrix<T, R, C, S>> {
     type Gradient = Owned<T, R, C>;
     type Estimates = Owned<Estimate<T>, R, C>;
+    type Local = Self::Gradient;
 
     #[inline]
     fn zero_gradient(this: &Self) -> Self::Gradient {

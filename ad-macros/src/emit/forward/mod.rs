@@ -97,9 +97,11 @@ impl<'s, 'p> Forward<'s, 'p> {
             }
             Kind::Keep { register, value } => self.set(*register, value),
             Kind::Declare { slot, value, seen } if self.sweep.has_adjoint(*slot) && !self.sweep.lent.contains(slot) => {
-                match (adjoint(*slot), seen) {
-                    (name, true) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
-                    (name, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
+                match (adjoint(*slot), seen, self.program.rows.contains(slot)) {
+                    (name, true, false) => quote_spanned!(span=> __ad::tie(&#name, &#value);),
+                    (name, true, true) => quote_spanned!(span=> __ad::tie_row(&#name, &#value);),
+                    (name, false, false) => quote_spanned!(span=> __ad::probe(&#value).tie_adjoint(&#name);),
+                    (name, false, true) => quote_spanned!(span=> __ad::probe(&#value).tie_row_adjoint(&#name);),
                 }
             }
             Kind::Point { pointer, target } if plan.steps.follows(*pointer) => self.point(*pointer, target),
