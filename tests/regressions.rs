@@ -331,3 +331,20 @@ fn a_result_of_unseen_type_is_mapped_and_chained() {
     // (3x² + x) + 4x² + 2x
     assert_eq!(f_grad(2.0, &link()), Ok((34.0, 31.0)));
 }
+
+#[test]
+fn successors_of_an_active_value_of_unseen_type() {
+    #[differentiate]
+    impl Body {
+        fn scale(&self, x: f32) -> f32 {
+            self.mass * x
+        }
+    }
+    #[differentiate(wrt(x))]
+    fn f(x: f32, body: &Body) -> f32 {
+        let terms = std::iter::successors(Some(x * body.scale(x)), |a| Some(a * 2.0)).take(3);
+        terms.sum::<f32>()
+    }
+    // 3x²·(1 + 2 + 4)
+    assert_eq!(f_grad(2.0, &link().0), (84.0, 84.0));
+}

@@ -11,6 +11,17 @@ const MAX_CALLEES: usize = 2;
 const SLICE: Shape = Shape::Sequence(Storage::Slice, 2);
 const ANY_ARRAY: Shape = Shape::Sequence(Storage::Generic, 2);
 
+/// The bodies of a callee that has only a sum, over `row` and with `rate`.
+const SUMS: &[&str] = &[
+    "row.iter().map(|&a| a * a * rate).sum::<FLOAT>()",
+    "(row.iter().map(|&a| a * a * rate * rate).sum::<FLOAT>() + #0.3).sqrt()",
+    "let mut total = rate;\nfor pair in row.windows(2) {\ntotal += (pair[0] * pair[1]).sin();\n}\ntotal * rate",
+    "let (mut sum, mut product) = (rate, rate);\nfor &a in row {\nsum -= a;\nproduct *= a;\n}\nsum * product",
+];
+/// What a function makes of two calls of it, and of its own state.
+const USES_OF_SUMS: &[&str] =
+    &["@0 * #0.7 - @1 + @2", "@2 * #0.7 + @0.sin() + @1", "@0 * @1 - @2", "(@2 + @0).sin() * @1"];
+
 #[derive(Clone)]
 pub struct Callee {
     pub path: String,
@@ -69,6 +80,22 @@ impl Generator {
         let call = self.call_with(&callee, arguments);
         self.callees[position] = Callee { is_finished: true, ..callee };
         Some(call)
+    }
+
+    /// A result whose calls may run both of their sweeps in one go.
+    pub(super) fn sums_in_a_callee(&mut self) -> Option<Node> {
+        let parameters = [self.variable(Shape::Scalar), self.variable(SLICE).borrowed(true).mutable(false)];
+        let (name, mut parts) = (self.name("h"), Vec::new());
+        for _ in 0..2 {
+            let arguments = Node::comma_separated(self.arguments(&parameters)?);
+            parts.push(Node::new(self.float_role(), format!("{name}($0)"), vec![arguments]));
+        }
+        parts.push(self.digest());
+        let (body, usage) = (self.random.pick(SUMS), self.random.pick(USES_OF_SUMS));
+        let item = format!("ATTRIBUTE\npub fn {name}(rate: FLOAT, row: &[FLOAT]) -> FLOAT {{\n{body}\n}}");
+        let item = self.fill_statement(&item, Vec::new());
+        self.items.push(item);
+        Some(self.fill_float(usage, parts))
     }
 
     /// A recursive call of `callee` with a smaller count, if it takes one.

@@ -130,7 +130,11 @@ impl Generator {
             Shape::Scalar if self.nesting == 0 && self.random.percent(15) => {
                 return self.without_exits(Self::accumulation);
             }
-            Shape::Scalar => return self.digest(),
+            Shape::Scalar => {
+                let has_calls = self.nesting == 0 && self.random.percent(20);
+                let calls = has_calls.then(|| self.without_exits(Self::sums_in_a_callee)).flatten();
+                return calls.unwrap_or_else(|| self.digest());
+            }
             Shape::Pair => "($0, $o)".into(),
             Shape::Optional => "if $c { Some($0) } else { None }".into(),
             Shape::Fallible => format!("if $c {{ Ok($0) }} else {{ Err({}) }}", self.pure_index(5)),
@@ -144,7 +148,7 @@ impl Generator {
     }
 
     /// Combines variables, mutable ones first, so that a fault in one reaches the result.
-    fn digest(&mut self) -> Node {
+    pub(super) fn digest(&mut self) -> Node {
         let mut ids = self.scope.available(Access::Read);
         ids.retain(|&id| id != ANCHOR && self.scope.get(id).shape.holds_floats());
         ids.sort_by_cached_key(|&id| self.random.below(10) + if self.scope.get(id).mutable { 0 } else { 7 });

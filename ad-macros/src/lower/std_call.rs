@@ -135,6 +135,7 @@ impl<'a> Lowerer<'a, '_> {
                 && self.nested_function_named(path).is_none()
                 && matches!(self.ask(&path.path), Some(Answer::Absent)))
             && (is_consumed
+                || name == "successors" && self.is_active(&arguments[0])
                 || self.aside(|this| arguments.iter().any(|argument| this.for_host(argument.clone(), "").is_err())).1)
     }
 
