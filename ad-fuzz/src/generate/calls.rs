@@ -19,8 +19,13 @@ const SUMS: &[&str] = &[
     "let (mut sum, mut product) = (rate, rate);\nfor &a in row {\nsum -= a;\nproduct *= a;\n}\nsum * product",
 ];
 /// What a function makes of two calls of it, and of its own state.
-const USES_OF_SUMS: &[&str] =
-    &["@0 * #0.7 - @1 + @2", "@2 * #0.7 + @0.sin() + @1", "@0 * @1 - @2", "(@2 + @0).sin() * @1"];
+const USES_OF_SUMS: &[&str] = &[
+    "@0 * #0.7 - @1 + @2",
+    "@2 * #0.7 + @0.sin() + @1",
+    "@0 * @1 - @2",
+    "(@2 + @0).sin() * @1",
+    "{\nlet mut held = [$0, $1];\nlet first = NAME(#0.7, &held);\nheld[0] = held[1].sin();\nfirst + held[0] + @2\n}",
+];
 
 #[derive(Clone)]
 pub struct Callee {
@@ -95,7 +100,7 @@ impl Generator {
         let item = format!("ATTRIBUTE\npub fn {name}(rate: FLOAT, row: &[FLOAT]) -> FLOAT {{\n{body}\n}}");
         let item = self.fill_statement(&item, Vec::new());
         self.items.push(item);
-        Some(self.fill_float(usage, parts))
+        Some(self.fill_float(&usage.replace("NAME", &name), parts))
     }
 
     /// A recursive call of `callee` with a smaller count, if it takes one.
