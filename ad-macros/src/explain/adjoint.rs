@@ -6,7 +6,8 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, BinOp, Block, Expr, ExprIf, File, Ident, ImplItem, Item, Lit, LitInt, Path, Stmt, UnOp};
 
 /// The runtime's functions that do nothing in a gradient.
-const IDLE_FUNCTIONS: [&str; 5] = ["tie", "tie_adjoint", "typed", "rounded", "rounded_powi"];
+const IDLE_FUNCTIONS: &[&str] =
+    &["tie", "tie_row", "tie_adjoint", "tie_row_adjoint", "typed", "rounded", "rounded_alike", "rounded_powi"];
 
 /// The function's own kernel is the first method in `emitted`.
 pub fn text(name: &Ident, emitted: &TokenStream) -> String {
