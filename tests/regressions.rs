@@ -15,6 +15,24 @@ struct Body {
 #[derive(Differentiable)]
 struct Link(Body);
 
+#[differentiate]
+impl Link {
+    fn weigh(&self, x: f32) -> Result<f32, u8> {
+        if x > 0.0 { Ok(self.0.mass * x) } else { Err(1) }
+    }
+}
+
+#[differentiate]
+impl Body {
+    fn scale(&self, x: f32) -> f32 {
+        self.mass * x
+    }
+
+    fn new(mass: f32) -> Self {
+        Self { mass, spot: [0.0; 2], tag: 0 }
+    }
+}
+
 fn link() -> Link {
     Link(Body { mass: 3.0, spot: [5.0, 7.0], tag: 1 })
 }
@@ -314,12 +332,6 @@ fn a_float_that_is_only_copied_into_a_field() {
 
 #[test]
 fn a_result_of_unseen_type_is_mapped_and_chained() {
-    #[differentiate]
-    impl Link {
-        fn weigh(&self, x: f32) -> Result<f32, u8> {
-            if x > 0.0 { Ok(self.0.mass * x) } else { Err(1) }
-        }
-    }
     #[differentiate(wrt(x))]
     #[allow(clippy::bind_instead_of_map)]
     fn f(x: f32, link: &Link) -> Result<f32, u8> {
@@ -334,12 +346,6 @@ fn a_result_of_unseen_type_is_mapped_and_chained() {
 
 #[test]
 fn successors_of_an_active_value_of_unseen_type() {
-    #[differentiate]
-    impl Body {
-        fn scale(&self, x: f32) -> f32 {
-            self.mass * x
-        }
-    }
     #[differentiate(wrt(x))]
     fn f(x: f32, body: &Body) -> f32 {
         let terms = std::iter::successors(Some(x * body.scale(x)), |a| Some(a * 2.0)).take(3);
@@ -347,4 +353,35 @@ fn successors_of_an_active_value_of_unseen_type() {
     }
     // 3x²·(1 + 2 + 4)
     assert_eq!(f_grad(2.0, &link().0), (84.0, 84.0));
+}
+
+#[test]
+fn a_sum_goes_to_a_variable_that_a_pointer_reaches() {
+    #[differentiate]
+    fn squares(x: &[f64]) -> f64 {
+        x.iter().map(|a| a * a).sum()
+    }
+    #[differentiate]
+    fn f(x: &[f64], overwrites: bool) -> f64 {
+        let (mut of_call, mut other) = (squares(x), 0.0);
+        let mut of_loop = x.iter().sum::<f64>() * 2.0;
+        *(if overwrites { &mut of_call } else { &mut other }) = 1.0;
+        let chosen = if overwrites { &mut of_loop } else { &mut other };
+        *chosen *= 3.0;
+        of_call + of_loop
+    }
+    assert_eq!(f_grad(&[1.0, 2.0], true), (19.0, vec![6.0, 6.0]));
+    assert_eq!(f_grad(&[1.0, 2.0], false), (11.0, vec![4.0, 6.0]));
+}
+
+#[test]
+fn a_field_of_a_constructed_struct_is_not_that_struct() {
+    #[differentiate]
+    fn f(x: f32) -> f32 {
+        let Body { mut mass, .. } = Body::new(x);
+        let steps = mass.abs() as usize;
+        mass *= steps as f32;
+        mass
+    }
+    assert_eq!(f_grad(-2.5), (-5.0, 2.0));
 }

@@ -77,9 +77,11 @@ impl Sums {
 
     #[inline]
     fn standard_deviation(&self) -> f64 {
-        let (scaled, plain) = (Scalar::sqrt(self.relative_squares / 3.0), Scalar::sqrt(self.squares / 3.0));
-        if self.absolute.is_finite() {
-            Scalar::hypot(self.largest * scaled, plain * f64::UNIT_ROUNDOFF)
+        let plain = Scalar::sqrt(self.squares / 3.0) * f64::UNIT_ROUNDOFF;
+        if self.absolute == 0.0 {
+            plain
+        } else if self.absolute.is_finite() {
+            Scalar::hypot(self.largest * Scalar::sqrt(self.relative_squares / 3.0), plain)
         } else {
             self.absolute
         }

@@ -4,6 +4,7 @@ use crate::adjoint::{Absorb, Adjoint, Floats, Nil, Visitor, vanishes};
 use crate::heap::nils;
 use crate::mirror::Blank;
 use crate::shadow::{Shade, With};
+use crate::short::Short;
 use alloc::{format, string::String, vec::Vec};
 
 /// The adjoint of an array, a slice or a `Vec`.
@@ -111,7 +112,7 @@ macro_rules! sequences {
 
             #[inline]
             fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
-                for item in this {
+                for item in Self::stored(this) {
                     A::visit_floats(item, visitor);
                 }
             }
@@ -129,7 +130,7 @@ macro_rules! sequences {
         }
     )*};
 }
-sequences! { [] [A], A; [] Vec<A>, Self; [const LEN: usize] [A; LEN], Self; }
+sequences! { [] [A], A; [] Vec<A>, Self; [] Short<A>, Self; [const LEN: usize] [A; LEN], Self; }
 
 #[inline]
 pub(crate) fn copy_items<A: Sequence + ?Sized, B: Sequence + ?Sized, N: Blank>(original: Shade<A, N>, copy: Shade<B, N>)

@@ -1,9 +1,9 @@
 //! The adjoint or the shadow of a local slice of floats. No type tells its length, but most are short.
 
-use crate::adjoint::{Absorb, Adjoint, Floats, Visitor};
+use crate::adjoint::Adjoint;
 use crate::call::Coerce;
 use crate::mirror::{Blank, Mirror, no_such_leaf};
-use crate::sequence::{Sequence, absorb_items, copy_items, lengthened, visit_item_shadows};
+use crate::sequence::{Sequence, lengthened, visit_item_shadows};
 use crate::shadow::Shade;
 use alloc::vec::Vec;
 
@@ -47,15 +47,6 @@ impl<T, const NEAR: usize> Short<T, NEAR> {
     }
 }
 
-impl<A: Adjoint> Floats for Short<A> {
-    type Unit = Self;
-
-    #[inline]
-    fn visit_floats<V: Visitor>(this: &mut Self, visitor: &mut V) {
-        <[A]>::visit_floats(Self::stored(this), visitor);
-    }
-}
-
 impl<A: Adjoint> Adjoint for Short<A> {
     type With<N: Blank> = Short<A::With<N>, NEAR_SHADOWS>;
     type Widest = A::Widest;
@@ -87,18 +78,6 @@ impl<A: Adjoint> Sequence for Short<A> {
     #[inline(always)]
     fn reach_shadows<N: Blank>(this: Shade<'_, Self, N>, len: usize) -> &mut [A::With<N>] {
         this.whole().reach(len, Blank::blank_value)
-    }
-}
-
-impl<A: Adjoint + Absorb<S::Item>, S: Sequence + ?Sized> Absorb<S> for Short<A> {
-    #[inline]
-    fn absorb_copy(this: &mut Self, copy: &mut S) {
-        absorb_items(this, S::stored(copy));
-    }
-
-    #[inline]
-    fn copy_shadow<N: Blank>(this: Shade<Self, N>, copy: Shade<S, N>) {
-        copy_items(this, copy);
     }
 }
 

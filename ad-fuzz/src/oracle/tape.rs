@@ -121,7 +121,7 @@ impl Tape {
 
     pub fn sensitivity(&self, result: Handle) -> Sensitivity {
         let adjoints = self.adjoints(result);
-        let (mut absolute, mut squares, mut doubt) = (0.0, 0.0, 0.0);
+        let (mut absolute, mut norm, mut doubt) = (0.0, 0.0_f64, 0.0);
         let (mut terms, mut coarsest, mut floor) = (0.0, 0.0_f64, 0.0_f64);
         for (entry, adjoint) in self.entries.iter().zip(&adjoints) {
             if entry.charge.sum == 0.0 || adjoint.magnitude == 0.0 {
@@ -130,7 +130,7 @@ impl Tape {
             let rounding = entry.format.roundoff * entry.value.abs();
             let effect = times(rounding, adjoint.value.abs());
             absolute += entry.charge.sum * effect;
-            squares += entry.charge.squares * effect * effect;
+            norm = norm.hypot(entry.charge.squares.sqrt() * effect);
             doubt += entry.charge.sum * times(rounding, adjoint.tolerance);
             terms += 1.0;
             coarsest = coarsest.max(entry.format.roundoff);
@@ -148,7 +148,7 @@ impl Tape {
         Sensitivity {
             gradient: gradient.collect(),
             absolute: expected(absolute),
-            probabilistic: expected((squares / 3.0_f64).sqrt()),
+            probabilistic: expected(norm / 3.0_f64.sqrt()),
         }
     }
 

@@ -124,7 +124,9 @@ impl Walk<'_, '_, '_> {
     }
 
     fn write(&mut self, to: &Place, terms: Vec<Term>) -> Option<()> {
-        if self.region.reduced.contains(&to.root) && !terms.is_empty() {
+        // What a pointer may reach can be read or overwritten without being named.
+        let is_hidden = self.region.reduced.contains(&to.root) || self.planner.pointed_at.contains(&to.root);
+        if is_hidden && !terms.is_empty() {
             return None;
         } else if to.root == self.planner.program.result && to.registers().next().is_none() {
             self.delivered.extend(terms.into_iter().map(|term| Term { target: to.clone(), ..term }));

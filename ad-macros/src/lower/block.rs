@@ -109,7 +109,8 @@ impl<'a> Lowerer<'a, '_> {
             self.bind_variable(name, Flow::passive(shape), false);
         }
         if let (Expr::Call(call), Some(slot)) = (unwrapped(&init.expr), self.slots[first_slot..].last_mut())
-            && let Expr::Path(origin) = &*call.func
+            && let (Expr::Path(origin), false) =
+                (&*call.func, matches!(pattern, Pat::Struct(_) | Pat::TupleStruct(_)) && init.diverge.is_none())
         {
             slot.origin = Some(origin.path.clone());
         }
