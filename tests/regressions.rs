@@ -306,7 +306,7 @@ fn a_rounding_is_followed_through_the_array_of_a_nested_passive_struct() {
 fn a_rounding_is_followed_through_a_tuple_with_a_computed_integer() {
     #[differentiate]
     fn f(x: f32, n: usize) -> f32 {
-        let mut mixed = (1.5_f32, n.min(2));
+        let mut mixed = (1.5_f32, n.min(2), (0..n).filter(|i| i % 2 == 0).count());
         mixed.0 += 0.25;
         x * mixed.0
     }

@@ -141,7 +141,8 @@ impl<'a> Lowerer<'a, '_> {
             return self.matrix_method(expr, call, receiver, usage);
         }
         let stays_whole = ["wrapping_", "saturating_"].iter().any(|kind| name.starts_with(kind));
-        if matches!(form, Form::Discrete) && (stays_whole || INTEGER_METHODS.contains(&name.as_str())) {
+        let counts = matches!(form, Form::Iterator(_)) && name == "count";
+        if counts || matches!(form, Form::Discrete) && (stays_whole || INTEGER_METHODS.contains(&name.as_str())) {
             self.unify(shape, Shape::DISCRETE);
         }
         let (is_unseen, is_active) = (matches!(form, Form::Unknown), self.is_active(&receiver));
