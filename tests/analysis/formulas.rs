@@ -247,3 +247,16 @@ fn an_own_rule_has_no_value_elsewhere() {
 fn a_wrong_length_names_both() {
     symbolic(&logistic_at(0.3, 2.5, 1))[0].eval(&[3.0]);
 }
+
+#[test]
+fn the_slope_of_a_remainder_by_its_divisor_is_whole() {
+    #[ad_runtime::differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        (x - x.sin().exp()) % y
+    }
+    let slope = ad_numerics::symbolic(&f_at(1.0, 1.0))[0].diff(1);
+    for step in 1..50 {
+        let (x, y) = (0.13 * f64::from(step), 0.7);
+        assert_eq!(slope.eval(&[x, y]), -((x - x.sin().exp()) / y).trunc(), "at {x}");
+    }
+}
